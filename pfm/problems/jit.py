@@ -20,6 +20,7 @@ class _Compiling(event.Listener):
     """Numba holds its compiler lock while it compiles and while it loads from its cache."""
 
     depth, since, announced = 0, 0.0, False
+    how_often = "the first time only"
 
     def on_start(self, happening: Any) -> None:
         if happening.kind == "numba:compiler_lock":
@@ -28,7 +29,7 @@ class _Compiling(event.Listener):
                 self.since = time.perf_counter()
         elif not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("pfm."):
             self.announced = True
-            logging.getLogger("pfm").warning("Compiling pfm's kernels. This takes some seconds, the first time only.")
+            logging.getLogger("pfm").warning("Compiling pfm's kernels. This takes some seconds, %s.", self.how_often)
 
     def on_end(self, happening: Any) -> None:
         if happening.kind == "numba:compiler_lock":
@@ -47,4 +48,5 @@ def kernel(function: Function) -> Function:
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        _listener.how_often = "in every run until NUMBA_CACHE_DIR names a folder that can be written"
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
