@@ -26,7 +26,7 @@ class Bundle:
         self.slacks, ones = slack.shape[1], np.ones(slack.shape[1])
         A, rows = sparse.vstack([sparse.csr_array(slack), np.zeros((1, self.slacks))]), np.r_[np.zeros(m), 1.0]
         limits = np.where(rows, 1.0, -np.inf), rows, (-np.inf if dual.simplex else 0.0) * ones, np.inf * ones
-        self.lp = highs.model(radius * ones, A, *limits, presolve="off", primal_feasibility_tolerance=1e-9)
+        self.lp = highs.model(radius * ones, A, *limits, presolve="off", **highs.TIGHT)
 
     def add(self, plane: Plane) -> None:
         self.points.append((np.flatnonzero(plane.x), plane.x[plane.x != 0]))

@@ -78,8 +78,7 @@ class Polyhedron:
         unit = 2 ** np.round(np.log2(unit))
         self._unit, A = unit * width, sparse.diags_array(weight) @ self.A @ sparse.diags_array(width)
         scaled = A, *(side / unit for side in rows), *(side / self._unit for side in self._sent)
-        tight: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-        return highs.model(np.zeros(self.size), *scaled, solver="simplex", presolve="off", **tight)
+        return highs.model(np.zeros(self.size), *scaled, solver="simplex", presolve="off", **highs.TIGHT)
 
     def minimize(self, cost: Vector) -> Vector:
         if (self.lower > self.upper).any() or (self.row_lower > self.row_upper).any():

@@ -12,6 +12,7 @@ from .meter import TimeUp, meter
 
 Status = highspy.HighsModelStatus
 ANSWERS = {Status.kOptimal: "optimal", Status.kInfeasible: "infeasible", Status.kUnbounded: "unbounded"}
+TIGHT: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
 class NumericalTrouble(ArithmeticError):

@@ -11,7 +11,6 @@ from ...problems import highs
 from ...problems.base import Indices, Vector
 from ...problems.lp import BlockLP
 
-TIGHT: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 INTERIOR = {"solver": "ipm", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 1e-10}
 CROSSOVER = {"solver": "ipm", "run_crossover": "on", "presolve": "off"}
 SIMPLEX = {"solver": "simplex", "presolve": "off"}
@@ -34,7 +33,8 @@ class Restricted:
     def __init__(self, lp: BlockLP) -> None:
         self.lp, self.flat = lp, lp.flat()
         self.A, self.rest = sparse.csc_array(self.flat.A), np.clip(0.0, self.flat.lower, self.flat.upper)
-        self.row_unit, self.unit = _equilibrate(self.A)
+        weight, self.unit = highs.equilibrate(self.A)
+        self.row_unit = 1 / weight
         limits = np.abs(np.r_[self.flat.row_lower, self.flat.row_upper, self.flat.lower, self.flat.upper])
         self.largest_limit = limits[np.isfinite(limits)].max(initial=0.0) or np.inf
         # The last simplex basis, kept for the whole model so that it outlives a change of support.
@@ -69,7 +69,7 @@ class Restricted:
         cost = self.lp.sign * flat.c[support] * unit
         cost_unit = float(np.exp(np.log(np.abs(cost[cost != 0])).mean())) if cost.any() else 1.0
         limits = low[rows], high[rows], flat.lower[support] / unit, flat.upper[support] / unit
-        model: Any = highs.model(cost / cost_unit, A[rows], *limits, **(TIGHT | solver))
+        model: Any = highs.model(cost / cost_unit, A[rows], *limits, **(highs.TIGHT | solver))
         if solver is SIMPLEX:
             basis = highspy.HighsBasis()
             basis.col_status, basis.row_status = list(self.column_status[support]), list(self.row_status[rows])
@@ -115,18 +115,8 @@ class Restricted:
 def _ray(cost: Vector, A: Any, *limits: Vector) -> Vector | None:
     """The steepest direction, with entries in [−1, 1], that no limit ever stops."""
     low, high, lower, upper = (np.where(np.isinf(side), side, 0.0) for side in limits)
-    model = highs.model(cost, A, low, high, np.maximum(lower, -1), np.minimum(upper, 1), **TIGHT, **SIMPLEX)
+    model = highs.model(cost, A, low, high, np.maximum(lower, -1), np.minimum(upper, 1), **highs.TIGHT, **SIMPLEX)
     if highs.run(model) != "optimal":
         return None
     ray = np.array(model.getSolution().col_value)
     return ray if cost @ ray < -1e-7 * np.abs(cost) @ np.abs(ray) else None
-
-
-def _equilibrate(A: sparse.csc_array) -> tuple[Vector, Vector]:
-    """Units for the rows and the columns in which the coefficients have a geometric mean of 1."""
-    entries, (m, n) = A.tocoo(), A.shape
-    i, j, logs, column = entries.row, entries.col, np.log(np.abs(entries.data)), np.zeros(n)
-    for _ in range(8):
-        row = np.bincount(i, logs + column[j], m) / np.maximum(np.bincount(i, minlength=m), 1)
-        column = np.bincount(j, row[i] - logs, n) / np.maximum(np.bincount(j, minlength=n), 1)
-    return np.exp(row), np.exp(column)
