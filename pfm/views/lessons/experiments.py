@@ -156,7 +156,7 @@ def show_progress(name: str, columns: int) -> None:
     firsts = dict.fromkeys(int(np.argmax(trace.gap <= gap)) for gap in (0.3, 0.1, 0.03, 0.01, 0.003, 0.001))
     errors = [(k, 1 - trace.lower[k] / best, abs(trace.upper[k] / best - 1)) for k in firsts]
     rows = [
-        [f"{trace.seconds[k]:.2f}", int(trace.calls[k]), f"{below:.3%}", f"{above:.3%}"] for k, below, above in errors
+        [f"{trace.seconds[k]:.2f}", int(trace.calls[k]), f"{below:z.3%}", f"{above:.3%}"] for k, below, above in errors
     ]
     show_table(rows, [f"{name}: seconds", "oracle calls", "lower bound is short by", "upper bound is over by"])
 
