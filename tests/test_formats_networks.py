@@ -306,3 +306,17 @@ def test_networkx_graphs():
     ]:
         with pytest.raises(pfm.InputError, match=cause):
             pfm.read(nx.cycle_graph(4), demands=demands)
+
+
+def test_nodes_that_nothing_touches_are_noticed(folder):
+    assert not any("touches" in text for name in MAIN.values() for text in pfm.read(folder / name).notices)
+    for name, old, new, stray in [
+        ("towns_nodes.csv", "x,y\n", "x,y\nTotal,96,260\n", "Total"),
+        ("roads_node.tntp", "Node", "77 1 1 ;\n~", "77"),
+        ("ring.txt", "NODES (", "NODES (\nAtlantis ( 0 0 )", "Atlantis"),
+        ("ring.xml", "</nodes>", '<node id="Atlantis"/></nodes>', "Atlantis"),
+    ]:
+        assert f"{name}: no link or demand touches the node '{stray}'" in edited(folder, name, old, new).notices
+    G = nx.empty_graph(5)
+    G.add_edge(0, 1, capacity=1)
+    assert pfm.read(G, demands={(0, 2): 1}).notices == ("no link or demand touches 2 nodes; the first is '3'",)

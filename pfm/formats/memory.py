@@ -10,6 +10,7 @@ from ..problems.base import InputError
 from ..problems.lp import LINKING, BlockLP, FlatLP
 from ..problems.network import Network
 from .models import NOT_LINEAR
+from .networks import untouched
 from .structure import searched
 
 
@@ -59,12 +60,15 @@ def from_networkx(G: Any, demands: Any, notices: list[str]) -> Network:
     except (KeyError, TypeError, ValueError):
         xy = np.zeros(0)
     tail, head, origin, end = (np.array([index[row[j]] for row in rows]) for rows in (edges, triples) for j in (0, 1))
-    return Network(
+    network = Network(
         list(G), tail, head, capacity, origin, end, _amounts("demand", triples), cost, G.is_directed(),
         through=np.array([bool(data.get("through", True)) for data in nodes]),
         xy=xy if xy.shape == (len(nodes), 2) and np.isfinite(xy).all() else None,
         modules=modules if any(map(len, modules)) else (), name=name,
     )  # fmt: skip
+    if notice := untouched(network):
+        notices.append(notice)
+    return network
 
 
 def from_highs(model: Any, notices: list[str]) -> BlockLP:

@@ -67,6 +67,15 @@ def yes_or_no(table: Table, column: str) -> list[bool]:
     return [ANSWERS[cell.lower()] for cell in table.cells[column]]
 
 
+def untouched(network: Network) -> str:
+    """A notice of the nodes that no link or demand touches, if there are any. A totals row makes such a node."""
+    ends = np.concatenate([network.tail, network.head, network.origin, network.destination])
+    if not (idle := np.flatnonzero(np.bincount(ends, minlength=network.n) == 0)).size:
+        return ""
+    which = f"{idle.size} nodes; the first is" if idle.size > 1 else "the node"
+    return f"no link or demand touches {which} {shown(str(network.nodes[idle[0]]))}"
+
+
 def assemble(links: Table, demands: Table, listed: Table | None = None, complete: bool = False) -> Network:
     """A directed network. `listed` gives nodes with their coordinates; if it is `complete`, there are no others."""
     if not links.lines:
@@ -89,4 +98,7 @@ def assemble(links: Table, demands: Table, listed: Table | None = None, complete
             listed.source.note(f"{shown(list(nodes.index)[placed.index(False)])} has no coordinates, so none are used")
     name = re.sub(r"(?i)[_ .-](net|links)$", "", links.source.name)
     data = tail, head, capacity, origin, destination, demand, cost
-    return Network(list(nodes.index), *data, through=through, xy=xy, name=name)
+    network = Network(list(nodes.index), *data, through=through, xy=xy, name=name)
+    if notice := untouched(network):
+        (listed or links).source.note(notice)
+    return network
