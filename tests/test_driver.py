@@ -3,12 +3,15 @@
 import itertools
 import math
 import signal
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support import assert_proved, random_network
+from support import assert_proved, optimum, random_network
 
 import pfm
+from pfm.problems.forms import as_lp
 from pfm.problems.highs import NumericalTrouble
 from pfm.problems.meter import meter
 from pfm.registry import METHODS
@@ -165,3 +168,49 @@ def test_an_unfit_method_names_exactly_those_that_fit():
     for method, why in refused.items():
         assert why.startswith(f"{method} does not fit this problem: ")
         assert why.split("These do: ")[1].split(", ") == [name for name in METHODS if name not in refused]
+
+
+@pytest.mark.parametrize("limit", ["max_iterations", "max_calls"])
+def test_a_limit_of_zero_still_takes_the_first_step(limit):
+    result = pfm.solve(GAME, 1e-9, averaging, **{limit: 0})
+    assert result.iterations == 1
+    assert_proved(GAME, result, status="limit")
+
+
+@pytest.mark.parametrize("method", ["auto", "bienstock", "dantzig-wolfe"])
+@pytest.mark.parametrize("unit", [1e9, 1e12])
+def test_an_optimum_that_coefficients_make_tiny_is_not_taken_for_zero(method, unit):
+    congestion = as_lp(NETWORK.replace(capacity=unit * NETWORK.capacity)).flat().split()  # as from an MPS file
+    cover = pfm.BlockLP([1, 2], unit * GAME.A, pfm.Box([0, 0], 1), row_lower=1)
+    for lp, best in (congestion, optimum(NETWORK) / unit), (cover, 7 / 11 / unit):
+        result = pfm.solve(lp, 1e-3, method)
+        assert_proved(lp, result, best)
+        assert result.upper - result.lower <= 1e-3 * result.upper
+        with pytest.raises(pfm.VerificationError, match="gap"):
+            pfm.verify(lp, replace(result, lower=0.0, gap=0.0))
+
+
+def test_zero_heeds_coefficients_only_where_they_shrink_the_objective():
+    def zero(A, limit, block=None):
+        return pfm.BlockLP([1, 2], A, block or pfm.Box([0, 0], 1), row_lower=limit).zero
+
+    assert zero(30 * GAME.A, 1) == zero(1e-9 * GAME.A, 1) == zero(1e9 * GAME.A, 1e9) == 1e-9
+    assert zero([[1e9, -1e9], [1, 1]], [0, 1]) == 1e-9  # one row in other units
+    assert 0 < zero(1e9 * GAME.A, 1, SimpleNamespace(size=2, minimize=None)) < 1e-17
+    assert 0 < zero(np.zeros((0, 2)), 0, pfm.Polyhedron(1e9 * GAME.A, row_lower=1)) < 1e-17
+
+
+def test_a_gap_saved_as_zero_verifies_if_the_bounds_are_within_eps():
+    lp = pfm.BlockLP([1, 2], 1e9 * GAME.A, pfm.Box([0, 0], 1), row_lower=1)
+    result = pfm.solve(lp)
+    assert pfm.verify(lp, replace(result, lower=0.9995 * result.upper, gap=0.0))[1] == pytest.approx(7e-9 / 11, 1e-3, 0)
+
+
+def test_bounds_far_apart_need_no_pass_over_the_matrix_and_a_users_zero_counts():
+    def apart(problem):
+        yield pfm.Step(lower=0.0, upper=1e-6)
+
+    lp = pfm.BlockLP([1, 2], GAME.A, pfm.Box([0, 0], 1))
+    assert pfm.solve(lp, method=apart).gap == 1 and "zero" not in vars(lp)
+    lp.zero = 1e-5
+    assert pfm.solve(lp, method=apart).gap == 0

@@ -24,8 +24,12 @@ class Run:
         self.iterations, self.stride = 0, 1
 
     @property
+    def zero(self) -> float:
+        return self.problem._zero_for(self.ceiling.upper - self.floor.lower)
+
+    @property
     def gap(self) -> float:
-        return relative_gap(self.floor.lower, self.ceiling.upper, self.problem.zero)
+        return relative_gap(self.floor.lower, self.ceiling.upper, self.zero)
 
     def take(self, step: Step) -> None:
         raises, lowers = step.lower > self.floor.lower, step.upper < self.ceiling.upper
@@ -50,7 +54,7 @@ class Run:
     def bounds(self) -> tuple[float, float]:
         """Where rounding makes the bounds cross, the dual one gives way."""
         lower, upper = self.floor.lower, self.ceiling.upper
-        if 0 < lower - upper <= 1e-7 * abs(upper) + self.problem.zero < math.inf:
+        if 0 < lower - upper <= 1e-7 * abs(upper) + self.zero < math.inf:
             return (lower, lower) if self.problem.maximize else (upper, upper)
         return lower, upper
 

@@ -1,6 +1,7 @@
 """Linear programs with linking rows and blocks."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .base import Indices, InputError, Matrix, Vector, limits, matrix, vector
+from .base import Indices, InputError, Matrix, Unfit, Vector, limits, matrix, vector
 from .blocks import Block, Box, Polyhedron, Product, Unbounded, describe, product
+from .highs import equilibrate
 from .problem import Problem
 
 LINKING = -1
@@ -111,7 +113,10 @@ class BlockLP(Problem):
 
     @cached_property
     def zero(self) -> float:
-        """1e-9, less in proportion where all costs, or all right-hand sides (failing those, bounds), are below 1."""
+        """1e-9, less in proportion where all costs, or all right-hand sides (failing those, bounds), are below 1.
+
+        It also follows the objective down where the matrix makes that over a thousand times smaller still.
+        """
 
         def largest(*names: str) -> float:
             parts = [np.ravel(getattr(part, name, ())) for part in (self, *self.P.blocks) for name in names]
@@ -119,7 +124,25 @@ class BlockLP(Problem):
             return float(sizes[np.isfinite(sizes)].max(initial=0.0))
 
         reach = largest("row_lower", "row_upper", "total", "demand") or largest("lower", "upper")
-        return 1e-9 * min(float(np.abs(self.c).max(initial=0.0)) or 1.0, 1.0) * min(reach or 1.0, 1.0)
+        usual = min(float(np.abs(self.c).max(initial=0.0)) or 1.0, 1.0) * min(reach or 1.0, 1.0)
+        size = self._objective_size()
+        return 1e-9 * (size if 0 < size < 1e-3 * usual else usual)
+
+    def _zero_for(self, distance: float) -> float:
+        """`zero` costs a few passes over the matrix, and most runs end with their bounds more than 1e-9 apart."""
+        unmeasured = type(self).zero is BlockLP.zero and "zero" not in vars(self)
+        return 0.0 if unmeasured and abs(distance) > 1e-9 else self.zero
+
+    def _objective_size(self) -> float:
+        """The largest cost times the largest limit, in units that bring the coefficients near 1."""
+        whole: Any = self
+        with suppress(Unfit):  # where a block has only an oracle, the linking rows are all that we know
+            whole = self.flat()
+        row, column = equilibrate(whole.A)
+        rows = np.abs([whole.row_lower, whole.row_upper]) * row
+        bounds = np.abs([getattr(whole, side, 0 * column) for side in ("lower", "upper")]) / column
+        reach = rows[np.isfinite(rows)].max(initial=0.0) or bounds[np.isfinite(bounds)].max(initial=0.0)
+        return float(np.abs(self.c * column).max(initial=0.0)) * float(reach)
 
     def value(self, x: Vector) -> float:
         return float(self.c @ x + self.offset)

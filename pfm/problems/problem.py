@@ -21,6 +21,10 @@ class Problem:
         """Bounds this close together count as equal. A relative gap cannot close on an optimum of zero."""
         return 0.0
 
+    def _zero_for(self, distance: float) -> float:
+        """`zero`, for bounds this far apart. A problem may answer 0 where it knows that they are too far."""
+        return self.zero
+
     def point(self, x: Any) -> Any:
         return x
 

@@ -64,6 +64,9 @@ def verify(problem: Problem, result: Result) -> tuple[float, float]:
     gap = math.inf
     if math.isfinite(low) and math.isfinite(high):
         gap = 0.0 if high - low <= problem.zero else (high - low) / max(abs(low), abs(high))
-    require(result.gap >= gap * (1 - 1e-9), f"the gap is claimed as {result.gap:.3g}, but the bounds give {gap:.3g}")
+    # A saved result may give an LP's gap as 0 for bounds within 1e-9. That is harmless if they are within eps too.
+    rounded = isinstance(problem, BlockLP) and result.gap == 0 and high - low <= 1e-9 and gap <= result.eps
+    honest = rounded or result.gap >= gap * (1 - 1e-9)
+    require(honest, f"the gap is claimed as {result.gap:.3g}, but the bounds give {gap:.3g}")
     require(result.status != "optimal" or gap <= result.eps < 1, f"optimal is claimed at a gap of {gap:.3g}")
     return (-value, -bound) if problem.maximize else (bound, value)
