@@ -27,7 +27,7 @@ class _Compiling(event.Listener):
             self.depth += 1
             if self.depth == 1:
                 self.since = time.perf_counter()
-        elif not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("pfm."):
+        elif not self.announced and str(happening.data["dispatcher"].__module__).startswith("pfm."):
             self.announced = True
             logging.getLogger("pfm").warning("Compiling pfm's kernels. This takes some seconds, %s.", self.how_often)
 

@@ -25,6 +25,12 @@ class ExplicitColumns:
         self.coupling = np.where(easy, 0.15, 1.0)  # what a tight row costs NX: little, if it only fixes its own column
         self.costless = np.bincount(self.owner, self.b[self.owned] > 0, self.cost.size) == 0
         self.rows, self.row_sizes, self.partner = self.load.T.tocsr(), self.size.T.tocsr(), model.partner
+        self.congestion = (  # is λ the only column, and does it scale every row?
+            self.cost.size == 1
+            and (self.cost > 0) & (self.lower <= 0) & (self.upper == np.inf)
+            and np.count_nonzero(self.entry < 0) == model.m
+            and not self.b.any()
+        )
 
     def reduced(self, prices: Vector, objective: float) -> Vector:
         cost = objective * self.cost + self.load @ prices

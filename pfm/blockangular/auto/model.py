@@ -12,7 +12,7 @@ from ...problems.forms import as_lp
 from ...problems.lp import BlockLP
 from ...problems.network import Network, Routing
 from ...problems.problem import Problem
-from .atoms import ALONE, Batch, Mix
+from .atoms import ALONE, Batch, Mix, Paths
 from .flows import Flow, as_flow, path_shard
 from .oracles import Arcs, BlockShard, PathShard, Shard
 
@@ -33,14 +33,15 @@ class Model(Problem):
         """The blocks, in enough parts to keep the workers busy."""
         raise NotImplementedError
 
-    def step(self, x: Mix | None, value: float, prices: Vector | None, bound: float, **notes: Any) -> Step:
+    def step(self, x: Any, value: float, prices: Vector | None, bound: float, **notes: Any) -> Step:
         """A step in the sense of the user's model, from a point of this `value` and prices that prove this `bound`."""
         if self.maximize:
             return Step(x, prices, self.offset - value, self.offset - bound, **notes)
         return Step(x, prices, self.offset + bound, self.offset + value, **notes)
 
     def _explicit(self, column: Indices, n: int, cost: Vector, load: Matrix, lower: Vector, upper: Vector) -> None:
-        entries = sparse.csr_array((np.ones(column.size), column, np.arange(column.size + 1)), shape=(column.size, n))
+        arrays = np.ones(column.size, np.int8), column.astype(np.int32), np.arange(column.size + 1, dtype=np.int32)
+        entries = sparse.csr_array(arrays, shape=(column.size, n))  # the types of paths' entries, which they join
         self.columns, self.lower, self.upper = Batch(np.full(column.size, ALONE), cost, load, entries), lower, upper
 
 
@@ -84,7 +85,9 @@ class NetworkModel(Model):
             )
         return shards
 
-    def point(self, x: Mix) -> Routing:
+    def point(self, x: Mix | Paths) -> Routing:
+        if isinstance(x, Paths):
+            return Routing(self.network, x.group, x.flow, x.start, x.column, x.x[: self.network.m])
         used = np.flatnonzero((x.weight > 0) & (x.group != ALONE))
         used = used[np.argsort(x.group[used], kind="stable")]
         paths = sparse.vstack(x.entries, format="csr")[used[::-1]]  # each was traced from its destination back
@@ -143,8 +146,8 @@ class LPModel(Model):
             *(BlockShard(self.others[part], self.cost, self.load) for part in _parts(len(self.others), workers)),
         ]
 
-    def point(self, x: Mix) -> Any:
-        return self.lp.point(x.weight @ sparse.vstack(x.entries, format="csr"))
+    def point(self, x: Mix | Paths) -> Any:
+        return self.lp.point(x.x if isinstance(x, Paths) else x.weight @ sparse.vstack(x.entries, format="csr"))
 
     def duals(self, prices: Vector) -> Vector:
         return self.lp.duals(prices @ self.sides)

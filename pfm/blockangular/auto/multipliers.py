@@ -10,12 +10,11 @@ import numpy as np
 
 from ...core.steps import Step
 from ...problems.base import Vector
+from .descent import descend, usual
 from .pricing import Pricing
 from .scales import objective_size, row_scales
 
 LEAST_ALPHA, MOST_ALPHA, GROWTH = 3.0, 1000.0, 1.3
-SWEEPS = 6
-PATIENCE = 4  # the rounds for which an atom with no weight is kept
 WORTHWHILE = 0.01  # moves and atoms that promise less than this share of an even split of the error are passed over
 SHUN = 8.0  # see Query
 
@@ -23,21 +22,21 @@ SHUN = 8.0  # see Query
 def multipliers(price: Pricing, eps: float) -> Iterator[Step]:
     """Lower cᵀx + Σ yᵢ·(sᵢ/αᵢ)·exp(αᵢ·(aᵢx − bᵢ)/sᵢ) over the atoms, make its prices the new y, call the oracles."""
     atoms, columns, b, runaway = price.atoms, price.columns, price.model.b, Runaway(price)
-    scale, size, load = row_scales(price), objective_size(price), atoms.weight @ atoms.load
+    scale, size, load = row_scales(price), objective_size(price), atoms.loads()
     y, margin = columns.repair(even(0.1 * size, scale)), np.zeros(b.size)
     alpha, error, shun, best, damper = LEAST_ALPHA, 1.0, 0.0, -np.inf, Damper()
     while True:
         worth = float(y @ scale)
-        y = np.maximum(y, even(max(0.3 * error, 1e-4) * max(worth, 1e-3 * size), scale))  # no row is forgotten
+        y = np.maximum(y, even(max(0.5 * error, 1e-4) * max(worth, 1e-3 * size), scale))  # no row is forgotten
         excess = (load - b) / scale
         ease = damper.ease(excess * columns.hard)
         last, small = y, WORTHWHILE * error * size
-        y, entries = descend(price, y, (excess - ease) / (1 + ease) + margin, scale * (1 + ease), alpha, small)
-        load, cost = atoms.weight @ atoms.load, float(atoms.cost @ atoms.weight)
+        y, entries = descend(atoms, y, (excess - ease) / (1 + ease) + margin, scale * (1 + ease), alpha, small)
+        load, cost = atoms.loads(), float(atoms.cost @ atoms.weight)
         x, value, surcharge = price.nearby_feasible(load)
 
         # A small length on every row keeps paths short and trees steady where prices are all but zero.
-        prices = columns.repair(y + even(0.1 * max(error, eps) * float(y @ scale), scale))
+        prices = columns.repair(y + even(0.2 * max(error, eps) * float(y @ scale), scale))
         bound = price(prices, worth=WORTHWHILE * error * size, shun=shun)
 
         # The error has two parts. Sweeps and oracles close the first, and a larger α closes the second sooner.
@@ -51,7 +50,8 @@ def multipliers(price: Pricing, eps: float) -> Iterator[Step]:
 
         best = best if shun else max(best, bound)
         lacks_a_point = x is None and cost + y @ np.maximum(load - b, 0.0) - best < eps * size  # and nothing else
-        factor = 0 if ease else 4 if lacks_a_point else GROWTH if slackness > descent else 1 / GROWTH
+        rise = GROWTH if x is None else np.clip(slackness / (descent + 1e-300), GROWTH, 3.0)
+        factor = 0 if ease else 4 if lacks_a_point else rise if slackness > descent else 1 / GROWTH
         alpha = np.clip(factor * alpha, LEAST_ALPHA, MOST_ALPHA)
         shun = SHUN if price.one_path_each and (ease or descent > max(slackness, 0.1)) else 0.0
         y = damper.blend(last, y, error, slackness > descent)
@@ -59,33 +59,9 @@ def multipliers(price: Pricing, eps: float) -> Iterator[Step]:
         y = yield from runaway.check(y, float(y @ scale) / size)
 
 
-def descend(price: Pricing, y: Vector, excess: Vector, scale: Vector, alpha: float, small: float) -> tuple[Vector, int]:
-    """Sweep over the atoms. Returns the potential's prices at the new point, and the number of entries swept."""
-    from .sweeps import EXPONENT, differences, sweep
-
-    atoms, cheapness = price.atoms, np.maximum(usual(y * scale) / (y * scale), 1.0)
-    sharpness = alpha * np.minimum(np.sqrt(cheapness), 30.0)  # a cheap row gets a steeper wall, or it would be overrun
-    sharpness = np.minimum(sharpness, (2 + np.log(cheapness)) / np.maximum(excess, 1e-9))
-    exponent = np.log(y) + sharpness * excess  # by the line above, no price starts above e² times y or the usual price
-    state = np.column_stack([np.exp(exponent), exponent, sharpness / scale])
-
-    atoms.age(PATIENCE)
-    members, first = atoms.movable()
-    matrix = differences((atoms.load.indptr, atoms.load.indices, atoms.load.data), members, first, y.size)
-    weight, small = atoms.weight[members], small / max(members.size, 1)
-    sweep(matrix, first, atoms.cost[members], *atoms.limits(members), weight, state, SWEEPS, small)
-    atoms.weight[members] = weight
-    return np.exp(np.minimum(state[:, EXPONENT], exponent.max(initial=0.0) + 100)), matrix[1].size
-
-
 def even(total: float, scale: Vector) -> Vector:
     """Prices that spread `total` evenly over the rows."""
     return total / max(scale.size, 1) / scale
-
-
-def usual(share: Vector) -> float:
-    """The share of a typical row among those that matter."""
-    return float(share @ (share / share.sum())) if share.any() else 0.0
 
 
 def shrinkage(price: Pricing, share: Vector, budget: float) -> Vector:

@@ -49,6 +49,7 @@ class Arcs:
     def __post_init__(self) -> None:
         self.tail, self.head = self.tail.astype(np.uint32), self.head.astype(np.uint32)
         self.start, self.column = self.start.astype(np.uint32), self.column.astype(np.int32)
+        self.graph = self.start, self.tail, self.head, self.through
         self.row = np.append(self.load.indices, 0)[self.load.indptr[:-1]].astype(np.uint32)  # the first that it loads
 
 
@@ -68,18 +69,18 @@ class PathShard:
     def price(self, query: Query, limit: Vector) -> tuple[Vector, Batch]:
         from .trees import shortest_paths
 
-        arcs, graph = self.arcs, (self.arcs.start, self.arcs.tail, self.arcs.head, self.arcs.through)
+        arcs = self.arcs
         length = arcs.load @ query.prices
         toll = query.shun * length if query.shun else length[:0]
         length += query.objective * arcs.cost
         distance, ends, used = shortest_paths(
-            graph, self.sources, self.target, self.trees, length, limit, toll, arcs.row
+            arcs.graph, self.sources, self.target, self.trees, length, limit, toll, arcs.row
         )
         if distance.max() == np.inf:
             raise Empty
-        count, ones = ends.size - 1, np.ones(used.size)
-        entries = sparse.csr_array((ones, arcs.column[used], ends), shape=(count, arcs.n))
-        paths = sparse.csr_array((ones, used, ends), shape=(count, length.size))
+        count = ends.size - 1
+        entries = sparse.csr_array((np.ones(used.size, np.int8), arcs.column[used], ends), shape=(count, arcs.n))
+        paths = sparse.csr_array((np.ones(used.size), used, ends), shape=(count, length.size))
         return distance, Batch(np.flatnonzero(distance < limit), paths @ arcs.cost, paths @ arcs.load, entries)
 
 

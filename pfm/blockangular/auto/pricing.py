@@ -11,7 +11,7 @@ import numpy as np
 from ...core.steps import Step
 from ...problems.base import Vector
 from ...problems.meter import meter
-from .atoms import ALONE, Atoms, Batch, Mix, magnitude
+from .atoms import ALONE, Atoms, Batch, Map, Mix, magnitude
 from .columns import ExplicitColumns
 from .model import Model
 from .oracles import PathShard, Query, Shard
@@ -22,15 +22,15 @@ Ask = Callable[[Query, list[Vector]], Iterator[tuple[Vector, Batch]]]
 class Pricing:
     """The atoms found so far, and the oracles that find more. The answer does not depend on who prices which shard."""
 
-    def __init__(self, model: Model, shards: list[Shard], ask: Ask) -> None:
+    def __init__(self, model: Model, shards: list[Shard], ask: Ask, run: Map = map) -> None:
         self.model, self.shards, self.ask = model, shards, ask
-        self.atoms, self.columns = Atoms(model.columns, model.lower, model.upper), ExplicitColumns(model)
+        self.atoms, self.columns = Atoms(model.columns, model.lower, model.upper, run), ExplicitColumns(model)
         self.total = np.concatenate([[], *(shard.total for shard in shards)])
         paths = all(isinstance(shard, PathShard) for shard in shards)
         self.one_path_each = paths and 0 < self.total.size <= 1.5 * sum(shard.calls for shard in shards)  # per search
         self.best: Mix | None = None
         self.best_value, self.best_size = np.inf, 0.0
-        self.bounded = False  # has any pass proved a finite bound?
+        self.lower = -np.inf  # the best bound that a pass has proved
         self.ends = np.cumsum([0] + [shard.total.size for shard in shards])
 
     def __call__(self, prices: Vector, objective: float = 1.0, worth: float = 0.0, shun: float = 0.0) -> float:
@@ -53,7 +53,7 @@ class Pricing:
             [self.total * np.concatenate(least), self.columns.least(prices, objective), -prices * self.model.b]
         )
         if objective:
-            self.bounded |= terms.sum() > -np.inf
+            self.lower = self.lower if shun else max(self.lower, float(terms.sum()))
             return float(terms.sum())
         return np.inf if terms.sum() > 1e-7 * np.abs(terms).sum() else -np.inf
 
@@ -119,4 +119,4 @@ def pricing(model: Model, workers: int, scheduler: Any) -> Iterator[Pricing]:
             context = copy_context()  # so that threads see the time limit
             return run(lambda shard, limit: context.copy().run(shard.price, query, limit), shards, limits)
 
-        yield Pricing(model, shards, ask)
+        yield Pricing(model, shards, ask, run)

@@ -11,13 +11,8 @@ from .atoms import ALONE, RETIRED
 from .pricing import Pricing
 
 EITHER, DUAL, PRIMAL = 0, 1, 4  # HiGHS's simplex strategies
-TOLERANCE = 1e-9
-TIGHT: dict[str, Any] = {
-    "primal_feasibility_tolerance": TOLERANCE,
-    "dual_feasibility_tolerance": TOLERANCE,
-    "solver": "simplex",
-    "presolve": "off",
-}
+TOLERANCE = highs.TIGHT["primal_feasibility_tolerance"]
+TIGHT = highs.TIGHT | {"solver": "simplex", "presolve": "off"}
 PENALTY = 1e4  # the cost of an excess of a row's whole scale, as a multiple of the objective's size
 
 

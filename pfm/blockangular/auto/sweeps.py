@@ -19,7 +19,7 @@ def differences(matrix: Any, members: Any, first: Any, m: int) -> Any:
     """
     start, row, value = matrix
     size = (start[members + 1] - start[members]).sum()
-    ends, rows, values = np.zeros(members.size + 1, np.int64), np.empty(size + 1, np.uint32), np.empty(size + 1)
+    ends, rows, values = np.zeros(members.size + 1, np.uint32), np.empty(size + 1, np.uint32), np.empty(size + 1)
     shared, votes, used = np.zeros(m), np.zeros(m, np.int64), 0
     for g in range(first.size - 1):
         group = members[first[g] : first[g + 1]]
@@ -69,8 +69,9 @@ def _move(state: Any, rows: Any, change: Any, count: int, cost: float, least: fl
             i = rows[k]
             z = state[i, RATE] * change[k] * step
             state[i, EXPONENT] += z
-            if abs(z) < 0.03:
-                state[i, PRICE] *= 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120)))))
+            if abs(z) < 1:  # a series for exp(z/16), squared four times, is quicker than exp and good to 1e-9
+                z /= 16
+                state[i, PRICE] *= (1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120)))))) ** 16
             else:
                 state[i, PRICE] = np.exp(state[i, EXPONENT])
         if step == least - total or step == most - total:

@@ -10,21 +10,21 @@ IDLE, FAR, NEAR, SCANNED, PLACED = range(5)
 
 
 @kernel
-def _mend(graph: Any, length: Any, root: int, targets: Any, arc_in: Any, order: Any, distance: Any, work: Any) -> None:
-    """Turn the last round's tree into one that is shortest as far as the farthest target.
+def _search(graph: Any, length: Any, root: int, targets: Any, tree: Any, distance: Any, work: Any, mend: bool) -> Any:
+    """Make `tree` shortest as far as the farthest target. Returns about how many scans mending has saved.
 
-    Distances along the old tree cost one sweep in `order`, and only nodes that some arc then improves are scanned.
+    To `mend` the old tree, its distances cost one sweep in `order`, and only nodes that some arc improves are scanned.
     They wait in two lists, as in the threshold method of Glover and others: those below a level are scanned in any
     order until none is left, and then the level rises. That is about three times as fast as a heap.
     """
-    (start, tail, head, through), (near, far, log, state), n = graph, work, order.size
+    (start, tail, head, through), (arc_in, order), (near, far, log, state), n = graph, tree, work, distance.size
     distance[:], state[:n] = np.inf, IDLE
     distance[root], waiting = 0.0, 0
-    for v in order:  # a node ahead of its parent gets ∞ here, and is mended below like any other
+    for v in order[: n * mend]:  # a node ahead of its parent gets ∞ here, and is mended below like any other
         if arc_in[v] >= 0:
             into = np.uint32(arc_in[v])
             distance[v] = distance[tail[into]] + length[into]
-    for a in range(start[0], start[-1]):
+    for a in range(start[0 if mend else root], start[n if mend else root + 1]):
         w, further = head[a], distance[tail[a]] + length[a]
         if further < distance[w] and (through[tail[a]] or tail[a] == root):
             distance[w], arc_in[w], far[waiting] = further, a, w
@@ -75,6 +75,7 @@ def _mend(graph: Any, length: Any, root: int, targets: Any, arc_in: Any, order: 
         order[kept] = v
         kept += state[v] != PLACED
     order[kept:] = near[end:n]
+    return 1.7 * np.count_nonzero(distance <= distance[targets].max()) - logged - 0.3 * n if mend else 0.0
 
 
 @kernel
@@ -94,14 +95,15 @@ def shortest_paths(
     distance, found = np.empty(most), np.empty(target.size)
     ends, arcs, paths, used = np.zeros(target.size + 1, np.int32), np.empty(1024, np.int32), 0, 0
     mine, taken = length.copy() if toll.size else length, np.zeros(row.max() + 1 if toll.size else 0)
+    saved = 0.0  # where prices have moved far a fresh search is twice as fast, and only a few roots still try mending
     for s in range(len(sources)):
         base, n, root, place, first, end = sources[s]
         own = start[base : base + n + 1], tail, head, through[base : base + n]
-        arc_in, order = trees[0][place : place + n], trees[1][place : place + n]
+        arc_in, _ = tree = trees[0][place : place + n], trees[1][place : place + n]
         if toll.size:
             for a in range(start[base], start[base + n]):
                 mine[a] = length[a] + toll[a] * taken[row[a]]
-        _mend(own, mine, root, target[first:end], arc_in, order, distance[:n], work)
+        saved += _search(own, mine, root, target[first:end], tree, distance[:n], work, saved >= 0 or s % 16 == 0)
         before = used
         for g in range(first, end):
             v = target[g]

@@ -8,8 +8,19 @@ import math
 from collections.abc import Generator, Iterator
 
 from ...core.steps import Step, relative_gap
-from .multipliers import SWEEPS
+from .descent import SWEEPS
 from .pricing import Pricing
+
+
+def while_halving(steps: Iterator[Step]) -> Iterator[Step]:
+    """The steps, until their error has not halved for twice as long as it took to get where it is."""
+    least, reached = math.inf, 0
+    for count, step in enumerate(steps):
+        yield step
+        if step.notes.get("error", 0.0) < least / 2:
+            least, reached = step.notes.get("error", 0.0), count
+        if count > 3 * reached + 30:
+            return
 
 
 def until_nx_pays(steps: Iterator[Step], eps: float, price: Pricing, patience: int) -> Iterator[Step]:
