@@ -119,7 +119,6 @@ def split(graph: Any, sources: Any, target: Any, total: Any, layout: Any, share:
         for v in order[first[s] : first[s + 1]][::-1]:  # shares become flows
             for a in range(out[v], out[v + 1]):
                 left[a] *= entering[head[a]] * (through[base + v] or v == root)
-                x[column[a]] += left[a]
                 entering[v], hops[v] = entering[v] + left[a], max(hops[v], (hops[head[a]] + 1) * (left[a] > tiny))
         room = hops[root] * (out[n] - out[0] + end - begin)  # each path empties an arc or a demand
         if ends[-1] + room > columns.size:
@@ -136,6 +135,7 @@ def split(graph: Any, sources: Any, target: Any, total: Any, layout: Any, share:
                     a = walk[k]
                     columns[used + k], left[a] = column[a], left[a] - amount
                     back = back if left[a] > tiny else k
+                    x[np.uint32(column[a])] += amount
                 group[len(ends) - 1], flow[len(ends) - 1], wanted[v] = owner[v], amount, wanted[v] - amount
                 ends.append(used + depth)
                 if back < depth:
