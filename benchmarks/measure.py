@@ -74,10 +74,10 @@ def ours(job: Record) -> Record:
         with install_timer("numba:compiler_lock", late.append):
             start = time.perf_counter()
             result = pfm.solve(problem, job["eps"], time_limit=job["limit"], **options)
-            seconds = time.perf_counter() - start - sum(late)
-        compiling.extend(late)
+            seconds = time.perf_counter() - start
+        compiling.extend(late)  # the timer reports only as its block ends
         answers.append((problem, result))
-        return {"status": result.status, "seconds": seconds}
+        return {"status": result.status, "seconds": seconds - sum(late)}
 
     record = repeated(run)
     problem, result = answers[0]
