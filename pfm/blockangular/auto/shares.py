@@ -1,12 +1,13 @@
 """Flow on all paths at once. Where a graph has no cycle, a share for each origin and arc holds it."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ...problems.base import Vector
 from ...problems.meter import meter
-from .atoms import Paths
+from .atoms import Map, Paths
 from .oracles import PathShard
 
 
@@ -37,7 +38,6 @@ class Shares:
         """Move the flow to these prices. Returns its load on the linking rows, and its cost."""
         from .acyclic import reweigh
 
-        meter().tick(self.shard.calls)
         last, self.exponent = self.exponent, (self.cost + self.load @ prices) / temperature
         factor = np.exp(np.clip(last - self.exponent, -50, 50))
         flow = reweigh(*self.where, self.shard.total, self.layout, self.share, factor)
@@ -47,7 +47,6 @@ class Shares:
         """Each group's distance, and the part of each row's price that it takes to keep all those distances."""
         from .acyclic import rises
 
-        meter().tick(self.shard.calls)
         cost, toll, part = objective * self.cost, self.load @ prices, np.zeros(prices.size)
         distance, rise = rises(*self.where, self.layout, cost, cost + toll)
         needed = np.divide(rise - cost, toll, out=np.zeros(toll.size), where=(rise > cost) & (toll > 0))
@@ -56,18 +55,23 @@ class Shares:
 
 
 class Spread:
-    """The flow of all shards."""
+    """The flow of all shards. `run` maps over them, on threads if there are several."""
 
-    def __init__(self, parts: list[Shares]) -> None:
-        self.parts, self.total = parts, np.concatenate([part.shard.total for part in parts])
+    def __init__(self, parts: list[Shares], run: Map) -> None:
+        self.parts, self.run, self.total = parts, run, np.concatenate([part.shard.total for part in parts])
+
+    def _each(self, work: Callable[[Shares], Any]) -> Iterator[Any]:
+        for part, answer in zip(self.parts, self.run(work, self.parts), strict=True):
+            meter().tick(part.shard.calls)
+            yield answer
 
     def flow(self, prices: Vector, temperature: float) -> tuple[Vector, float]:
-        loads, costs = zip(*(part.flow(prices, temperature) for part in self.parts), strict=True)
+        loads, costs = zip(*self._each(lambda part: part.flow(prices, temperature)), strict=True)
         return np.sum(loads, axis=0), sum(costs)
 
     def trim(self, prices: Vector, objective: float = 1.0) -> tuple[Vector, Vector]:
         """The least prices that keep every group's distance, and those distances. They prove a better bound."""
-        distances, parts = zip(*(part.needs(prices, objective) for part in self.parts), strict=True)
+        distances, parts = zip(*self._each(lambda part: part.needs(prices, objective)), strict=True)
         return prices * np.max(parts, axis=0), np.concatenate(distances)
 
     def keep(self) -> list[Vector]:

@@ -16,13 +16,13 @@ from .oracles import PathShard
 from .pricing import Pricing
 from .shares import Shares, Spread
 
-CROWDED = 100  # the rows that a demand's first path would fill, from which on searches are too slow
+CROWDED = 50  # the rows that a demand's first path would fill, from which on searches are too slow
 PASSES = 10  # between two bounds
 MOMENTUM, LOOK_AHEAD = 0.94, 0.25
 COOLING = 0.93  # the temperature's factor in each pass
 HOLD = 2.5  # cooling waits for a feasible flow once the temperature costs less than this many ε
 MARGIN = 0.4  # the part of ε that is spent on aiming inside the rows
-PUSH, DECAY = 0.3, 0.97  # a row's own margin grows by this part of its excess, and shrinks by this factor
+PUSH, GROW, DECAY = 0.05, 1.08, 0.97  # a row's own margin: the part of its excess, and its factor while over or under
 LEVEL = 0.85  # where between the bounds a congestion is tried
 
 
@@ -33,17 +33,23 @@ def softmin(price: Pricing, eps: float) -> Iterator[Step]:
     if not (shards and shards == price.shards and model.m and price.total.min() > 1e-4 * price.total.max()):
         return
     if not atoms.explicit and (model.b > 0).all():
-        room, method = model.b, least_cost
+        room = model.b
     elif columns.congestion and lower > 0 and not any(shard.arcs.cost.any() for shard in shards):
-        room, method = -columns.rows @ (lower / columns.cost), least_congestion
+        room = -columns.rows @ (lower / columns.cost)
     else:
         return
-    fill = atoms.weight[atoms.explicit :] @ atoms.load[atoms.explicit :] / room
-    if fill[fill > 1].sum() < CROWDED * price.total.size or any(s.arcs.load.data.min(initial=0) < 0 for s in shards):
+    if not crowded(price, room) or any(s.arcs.load.data.min(initial=0) < 0 for s in shards):
         return
     parts = [Shares(shard) for shard in shards]
     if all(part.acyclic for part in parts):
-        yield from method(price, Spread(parts), eps)
+        yield from (least_congestion if atoms.explicit else least_cost)(price, Spread(parts, atoms.run), eps)
+
+
+def crowded(price: Pricing, room: Vector) -> bool:
+    """Would the demands, each on its first path, fill the rows that they overload many times?"""
+    atoms = price.atoms
+    fill = atoms.weight[atoms.explicit :] @ atoms.load[atoms.explicit :] / room
+    return bool(fill[fill > 1].sum() >= CROWDED * price.total.size)
 
 
 class Ascent:
@@ -89,20 +95,22 @@ class Outlook:
         return np.maximum(y + 0.7 * temperature / (warmer - temperature) * (y - before), 0.0)
 
 
-def least_cost(price: Pricing, spread: Spread, eps: float) -> Iterator[Step]:
+def least_cost(price: Pricing, spread: Spread, goal: float) -> Iterator[Step]:
     """Cool until the gap is nearly closed, wait there for a flow that fits, and cool further for the bound."""
     model, b = price.model, price.model.b
     ascent, outlook, margin, push = Ascent(spread, b), Outlook(), np.zeros(model.m), np.zeros(model.m)
     load, cost = spread.flow(ascent.y, np.inf)
     temperature = 0.5 * cost / (load / ascent.entry).sum()
     lower, upper, cooling, pushing, farthest, kept = -np.inf, np.inf, True, False, cost / spread.total.sum(), []
+    eps = max(goal, 1e-3)  # a tighter gap comes digit by digit, so that a run cut short has a feasible flow
     while temperature > 0:
+        before = ascent.y
         for _ in range(PASSES):
             load, cost = spread.flow(ascent.ahead, temperature)
             if cost < upper and (load <= b).all():
                 upper, kept = cost, spread.keep()
             if pushing:  # the last few rows to come down are the slowest, and a wide margin on so few costs little
-                push = np.minimum(DECAY * push + PUSH * np.maximum(load / b - 1, 0.0), 20 * eps)
+                push = np.minimum(np.where(load > b, GROW * push + PUSH * (load / b - 1), DECAY * push), 0.02)
             ascent.climb(load, b / (1 + margin + push), temperature)
             if cooling:  # no path's weight may leave the range of floating point in one pass
                 temperature = max(COOLING * temperature, 1 / (1 / temperature + 400 / farthest))
@@ -115,9 +123,10 @@ def least_cost(price: Pricing, spread: Spread, eps: float) -> Iterator[Step]:
         blur, slackness = (cost + float(y @ (load - b)) - lower) / cost, float(y @ np.abs(load - b)) / cost
         x = partial(spread.paths, kept, np.zeros(model.columns.entries.shape[1])) if kept else None
         yield model.step(x, upper, prices, bound, temperature=temperature, error=abs(blur) + slackness)
-        if lower > 1.5 * cost and price(prices := spread.trim(np.maximum(ascent.velocity, 0), 0.0)[0], 0.0) == np.inf:
+        if lower > cost and not kept and price(prices := spread.trim(np.maximum(y - before, 0), 0)[0], 0) == np.inf:
             yield model.step(None, np.inf, prices, np.inf)
 
+        eps = max(goal, eps / 10) if upper * (1 - eps) <= lower else eps
         waiting = upper > (1 + eps) * cost
         cooling = blur > max(HOLD * eps, slackness - MARGIN * eps) if waiting else blur > 0.1 * eps
         pushing = not cooling and float(y @ np.maximum(load - b, 0.0)) < 0.3 * eps * cost
@@ -142,3 +151,5 @@ def least_congestion(price: Pricing, spread: Spread, eps: float) -> Iterator[Ste
         prices, bound = (drift / supply, spread.total @ distance / supply) if supply else (None, -np.inf)
         lower, rest = max(lower, bound), np.array([upper]) / price.columns.cost @ model.columns.entries
         yield model.step(partial(spread.paths, kept, rest), upper, prices, bound, error=1 - lower / upper)
+        if not crowded(price, upper * unit):  # a few narrow rows decide, and searches find those sooner
+            return

@@ -13,13 +13,13 @@ from .pricing import Pricing
 
 
 def while_halving(steps: Iterator[Step]) -> Iterator[Step]:
-    """The steps, until their error has not halved for twice as long as it took to get where it is."""
+    """The steps, until their error has not halved for ten times as long as it took to get where it is."""
     least, reached = math.inf, 0
     for count, step in enumerate(steps):
         yield step
         if step.notes.get("error", 0.0) < least / 2:
             least, reached = step.notes.get("error", 0.0), count
-        if count > 3 * reached + 30:
+        if count - reached > 10 * reached + 100:
             return
 
 
