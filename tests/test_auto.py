@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from support import assert_proved, optimum, public, random_network, references
 
 import pfm
-from pfm.blockangular.auto import form, model, multipliers, pricing
+from pfm.blockangular.auto import atoms, form, model, multipliers, pricing
 from pfm.blockangular.auto.cluster import Cluster
 from pfm.blockangular.auto.oracles import BlockShard, Query
 from pfm.blockangular.auto.restricted import Restricted
@@ -160,6 +160,23 @@ def test_two_workers_give_the_very_same_answer(family, monkeypatch):
     assert (one.duals == two.duals).all()
 
 
+@pytest.mark.parametrize(("family", "objective"), [("planar", "congestion"), ("multigrid", "cost"), ("netdesign", "")])
+def test_two_lanes_close_the_gap_and_ignore_the_number_of_workers(family, objective, monkeypatch):
+    problem = pfm.generate(family, columns=4000)
+    problem = problem.replace(objective=objective) if objective else problem
+
+    def bounds(workers):
+        with pricing(form(problem), workers, None) as price:
+            steps = [price.start(), *islice(multipliers(price, 1e-3), 150)]
+            return max(step.lower for step in steps), min(step.upper for step in steps), price.atoms.loads().tolist()
+
+    one_lane = bounds(1)
+    monkeypatch.setattr(atoms, "MANY", 0)
+    lower, upper, _ = two_lanes = bounds(1)
+    assert two_lanes == bounds(2) != one_lane
+    assert upper * (1 - 1e-3) <= lower <= optimum(problem) * (1 + 1e-9) <= upper * (1 + 2e-9)
+
+
 def test_ctrl_c_inside_nx_keeps_the_bounds(monkeypatch):
     def interrupted(self):
         threading.Timer(0.01, _thread.interrupt_main).start()
@@ -200,6 +217,12 @@ def test_dask_gives_the_same_answer_and_survives_a_lost_worker(cluster, monkeypa
     monkeypatch.setattr(Cluster, "ask", ask_then_lose_a_worker)
     assert_proved(problem, pfm.solve(problem, 1e-5, scheduler=cluster))
     assert len(rounds) > 5 and before - set(cluster.nthreads())
+
+
+def test_soft_paths_give_the_same_answer_beside_a_cluster(cluster):
+    problem = pfm.generate("tripartite", columns=20_000)
+    here, there = pfm.solve(problem, 1e-2), pfm.solve(problem, 1e-2, scheduler=cluster)
+    assert (here.status, here.lower, here.upper) == ("optimal", there.lower, there.upper)
 
 
 def test_a_scheduler_of_the_wrong_kind_is_bad_input():

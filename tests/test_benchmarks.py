@@ -2,8 +2,10 @@
 
 import json
 import math
+from types import SimpleNamespace
 
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from support import optimum
 
 import pfm
@@ -87,6 +89,21 @@ def test_our_answer_is_verified(monkeypatch):
     monkeypatch.setattr(pfm, "solve", boastful)
     with pytest.raises(pfm.VerificationError):
         measure.ours(job)
+
+
+def test_compiling_inside_a_timed_solve_is_counted_apart(monkeypatch):
+    def compiling_first(*arguments, **options):
+        with global_compiler_lock:
+            clock[0] += 100
+        clock[0] += 3
+        return solve(*arguments, **options)
+
+    solve, clock, fake = pfm.solve, [0.0], SimpleNamespace(perf_counter=lambda: clock[0])
+    monkeypatch.setattr(pfm, "solve", compiling_first)
+    monkeypatch.setattr(measure, "time", fake)
+    monkeypatch.setattr("numba.core.event.timer", fake.perf_counter)
+    record = measure.ours({"model": TINY, "solver": "auto", "eps": 1e-2, "limit": 60})
+    assert (record["seconds"], record["compiling"]) == (3, 200)
 
 
 def test_every_section_reaches_the_page_and_its_plots(monkeypatch, tmp_path):

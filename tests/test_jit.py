@@ -1,12 +1,15 @@
-"""Compiled kernels in an install that cannot be written."""
+"""Compiling: in an install that cannot be written, and beside a user's own Numba code."""
 
 import os
 import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
 from support import ROOT
+
+from pfm.problems import jit
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows does not take the user's cache from the environment")
 SCRIPT = """
@@ -44,3 +47,9 @@ def test_with_no_cache_it_still_runs_and_says_how_to_get_one(run, tmp_path):
     (tmp_path / "home").touch()
     notice = run(loaded=0)
     assert "Compiling" in notice and "NUMBA_CACHE_DIR" in notice and "first time" not in notice
+
+
+def test_a_users_own_numba_function_compiles_in_silence(monkeypatch, caplog):
+    monkeypatch.setattr(jit._listener, "announced", False)
+    assert numba.njit(eval("lambda x: x + 1", {}))(1) == 2  # a function that belongs to no module
+    assert not caplog.records
