@@ -1,11 +1,14 @@
-"""Compiling: in an install that cannot be written, and beside a user's own Numba code."""
+"""Compiled code: in an install that cannot be written, beside a user's own Numba code, and under Ctrl-C."""
 
+import ctypes
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
 import numba
+import numpy as np
 import pytest
 from support import ROOT
 
@@ -14,9 +17,11 @@ from pfm.problems import jit
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows does not take the user's cache from the environment")
 SCRIPT = """
 import pfm
-from pfm.problems.dijkstra import shortest_tree
+from pfm.problems import jit
+made, compiled = [], jit.compiled
+jit.compiled = lambda function: made.append(compiled(function)) or made[-1]
 graph = pfm.Network("ab", [0], [1], [1], [0], [1], [1]).graph
-print(pfm.__file__, graph.tree([2.5], 0)[0].tolist(), shortest_tree.stats.cache_hits.total())
+print(pfm.__file__, graph.tree([2.5], 0)[0].tolist(), sum(kernel.stats.cache_hits.total() for kernel in made))
 """
 
 
@@ -53,3 +58,21 @@ def test_a_users_own_numba_function_compiles_in_silence(monkeypatch, caplog):
     monkeypatch.setattr(jit._listener, "announced", False)
     assert numba.njit(eval("lambda x: x + 1", {}))(1) == 2  # a function that belongs to no module
     assert not caplog.records
+
+
+def test_ctrl_c_inside_a_kernel_that_returns_arrays_is_still_ctrl_c(monkeypatch):
+    monkeypatch.setattr(jit, "compiled", numba.njit(nogil=True))  # code that calls a C pointer cannot be cached
+    press = ctypes.CFUNCTYPE(None)(("PyErr_SetInterrupt", ctypes.pythonapi))
+
+    @jit.kernel
+    def arrays(pressed):
+        if pressed:
+            press()
+        return np.zeros(1), np.zeros(2)
+
+    handler = signal.getsignal(signal.SIGINT)
+    for _ in range(2):  # Numba hands back the first call's arrays in another way
+        with pytest.raises(KeyboardInterrupt):
+            arrays(True)
+        assert [array.size for array in arrays(False)] == [1, 2]
+    assert signal.getsignal(signal.SIGINT) is handler

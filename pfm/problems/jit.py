@@ -1,8 +1,11 @@
 """Numba as pfm uses it: cached, announced, and off the solve's clock. Import this module only when a kernel runs."""
 
+import _signal  # `signal` itself takes as long to swap a handler as a small search takes to run
 import logging
+import threading
 import time
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 from .meter import meter
@@ -43,10 +46,35 @@ event.register("numba:compiler_lock", _listener)
 event.register("numba:compile", _listener)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first call. Numba's cache watches one file, so a kernel calls only kernels of its own module."""
+def compiled(function: Function) -> Function:
+    """Compile on first call. Numba's cache watches one file, so compiled code calls only that of its own module."""
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         _listener.how_often = "in every run until NUMBA_CACHE_DIR names a folder that can be written"
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compiled code for Python to call. A Ctrl-C waits until it has returned, but not for compiling.
+
+    Numba runs Python code to hand back an array. An interrupt there ends in a `SystemError`, or in a crash.
+    """
+    dispatcher: Any = compiled(function)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not dispatcher.overloads:
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        handler, pressed = _signal.getsignal(_signal.SIGINT), []
+        if threading.current_thread() is not threading.main_thread() or not callable(handler):
+            return dispatcher(*arguments)
+        try:
+            _signal.signal(_signal.SIGINT, lambda *event: pressed.append(event))
+            return dispatcher(*arguments)
+        finally:
+            _signal.signal(_signal.SIGINT, handler)
+            if pressed:
+                handler(*pressed[0])
+
+    return cast(Function, call)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problems.jit import kernel
+from ...problems.jit import compiled, kernel
 
 PRICE, EXPONENT, RATE = range(3)  # a row's state: its price, the logarithm of that, and its growth per unit of load
 OVER = 1.3  # short steps go this much too far, as in successive over-relaxation
@@ -38,7 +38,7 @@ def differences(matrix: Any, members: Any, first: Any, m: int) -> Any:
     return ends, rows[:used], values[:used]
 
 
-@kernel
+@compiled
 def _move(state: Any, rows: Any, change: Any, count: int, cost: float, least: float, most: float, over: float) -> float:
     """Take a step in [least, most] that adds `change` to `rows` and `cost` to the objective, per unit, and return it.
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ...problems.jit import kernel
+from ...problems.jit import compiled, kernel
 
 IDLE, FAR, NEAR, SCANNED, PLACED = range(5)
 
 
-@kernel
+@compiled
 def _search(graph: Any, length: Any, root: int, targets: Any, tree: Any, distance: Any, work: Any, mend: bool) -> Any:
     """Make `tree` shortest as far as the farthest target. Returns about how many scans mending has saved.
 
