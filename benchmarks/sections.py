@@ -11,6 +11,7 @@ from typing import Any
 from .runs import HIGHS, OUR_LIMIT, Ratio, Record, figure, finished, lead, measure, race, ratio, rival, row
 
 FLOWS = [(family, goal) for family in ("rmfgen", "multigrid", "planar") for goal in ("congestion", "cost")]
+HARD = [("sonet", ""), ("tripartite", "congestion"), ("tripartite", "cost")]
 
 
 @dataclass
@@ -108,9 +109,9 @@ def netdesign(plan: Plan) -> Iterator[Record]:
 
 @section("`sonet` and `tripartite`, gap 1e-3", "10× the fastest HiGHS method", lead, at_least(10))
 def hard(plan: Plan) -> Iterator[Record]:
-    yield race(plan.generated("sonet", 270_000), 1e-3, 12, first="ipm")
-    for objective in ("congestion", "cost"):
-        yield race(plan.generated("tripartite", 270_000, objective), 1e-3, 12)
+    for family, objective in HARD:
+        model = plan.generated(family, 270_000, objective)
+        yield race(model, 1e-3, 12, first="hipdlp" if objective else "ipm", least=15 * plan.scale**2)
 
 
 @section(
@@ -134,8 +135,8 @@ def simplex(plan: Plan) -> Iterator[Record]:
     at_most(3),
 )
 def mps(plan: Plan) -> Iterator[Record]:
-    for family, objective in (("rmfgen", "congestion"), ("planar", "cost"), ("netdesign", "")):
-        model, eps = plan.generated(family, 100_000, objective), 1e-4 if objective else 1e-3
+    for family, objective in (("rmfgen", "congestion"), ("planar", "cost"), ("tripartite", "cost"), ("netdesign", "")):
+        model, eps = plan.generated(family, 100_000, objective), 1e-4 if (family, objective) in FLOWS else 1e-3
         runs = {"auto": measure(model, "auto", eps), "from MPS": measure(model | {"mps": True}, "auto", eps, 15)}
         yield row(model, eps, runs)
 
@@ -152,12 +153,25 @@ def berlin(plan: Plan) -> Iterator[Record]:
         yield row(model, 1e-3, {"auto": measure(model, "auto", 1e-3, 40 * one.get("seconds", 1)), "dijkstra": one})
 
 
-@section("From gap 1e-3 to 1e-6", "at most 5× the time", lambda runs: ratio(runs["to 1e-6"], runs["auto"]), at_most(5))
+def _three_more_digits(model: Record) -> Record:
+    runs = {"auto": measure(model, "auto", 1e-3), "to 1e-6": measure(model, "auto", 1e-6, 20, digits=True)}
+    return row(model, 1e-3, runs)
+
+
+def _slowing(runs: dict[str, Record]) -> Ratio:
+    return ratio(runs["to 1e-6"], runs["auto"])
+
+
+@section("Networks, from gap 1e-3 to 1e-6", "at most 5× the time", _slowing, at_most(5))
 def accuracy(plan: Plan) -> Iterator[Record]:
     for family, objective in FLOWS:
-        model = plan.generated(family, 200_000, objective)
-        runs = {"auto": measure(model, "auto", 1e-3), "to 1e-6": measure(model, "auto", 1e-6, 10, digits=True)}
-        yield row(model, 1e-3, runs)
+        yield _three_more_digits(plan.generated(family, 200_000, objective))
+
+
+@section("`netdesign`, `sonet` and `tripartite`, from gap 1e-3 to 1e-6", "at most 5× the time", _slowing, at_most(5))
+def hard_accuracy(plan: Plan) -> Iterator[Record]:
+    for family, objective in (("netdesign", ""), *HARD):
+        yield _three_more_digits(plan.generated(family, 270_000, objective))
 
 
 def _growth(rows: list[Record], ratios: list[Ratio]) -> tuple[str, bool]:
