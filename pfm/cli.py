@@ -221,7 +221,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--method", default="auto", choices=list(METHODS), metavar="NAME", help=f"one of {', '.join(METHODS)}")
     add("--eps", type=float, default=1e-3, metavar="E", help="the relative gap to prove; default: 0.001")
     add("--time-limit", type=float, metavar="S", help="stop after S seconds, with the best bounds so far")
-    add("--workers", type=int, default=1, metavar="N", help="threads for the pricing pass of auto")
+    add("--workers", type=int, default=1, metavar="N", help="threads for the searches and sweeps of auto")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, on which auto prices general blocks")
     add("--seed", type=int, default=0, metavar="N", help="for methods that make random choices")
     add("--json", action="store_true", help="print one JSON object in place of the summary")

@@ -46,8 +46,8 @@ def solve(
         method: A method's name, or a generator of steps of your own.
         time_limit: Seconds of solving. `max_iterations` limits steps, and `max_calls` block oracle calls.
             Those two are checked after each step, so even 0 allows the first.
-        workers: Threads for the pricing pass of `auto`. The answer does not depend on their number.
-        scheduler: A Dask scheduler's address, or a `Client`, on which `auto` prices general blocks.
+        workers: Threads for the searches and sweeps of `auto`. The answer does not depend on their number.
+        scheduler: A Dask scheduler's address, or a `Client`, on which `auto` prices blocks.
         seed: For methods that make random choices.
         progress: Whether to show a bar after the first second. By default, in a terminal or a notebook.
         record: Keep every step, with its point and prices, in `result.trace.steps`.
