@@ -81,14 +81,16 @@ class ExplicitColumns:
     def cover(self, x: Vector, room: Vector) -> Vector:
         """`x`, raised until it keeps the shared rows too, if that is soon: each broken row buys its cheapest remedy."""
         rows, column, entry = self.remedies
+        raised, bills = x, []
         for _ in range(8):
-            lack = (self.rows @ x - room)[rows]
+            lack = (self.rows @ raised - room)[rows]
             if (lack <= 0).all():
-                break
+                return raised
             more = np.zeros(x.size)
             np.maximum.at(more, column, lack / -entry * (1 + 1e-9))
-            x = x + more
-        return x
+            raised = raised + more
+            bills.append(more @ np.abs(self.cost))
+        return x if sum(bills[4:]) > sum(bills[:4]) else raised  # remedies that break each other's rows run off
 
     @cached_property
     def remedies(self) -> tuple[Any, Any, Vector]:
