@@ -13,12 +13,13 @@ from scipy.sparse.csgraph import dijkstra
 from support import assert_proved, optimum, public, random_network, references
 
 import pfm
-from pfm.blockangular.auto import atoms, form, model, multipliers, pricing
+from pfm.blockangular.auto import atoms, form, model, multipliers, pricing, restricted
 from pfm.blockangular.auto.cluster import Cluster
 from pfm.blockangular.auto.oracles import BlockShard, Query
 from pfm.blockangular.auto.restricted import Restricted
 from pfm.blockangular.auto.sweeps import differences, sweep
 from pfm.instances import FAMILIES
+from pfm.problems import highs
 from pfm.problems.forms import as_lp
 
 
@@ -175,6 +176,38 @@ def test_two_lanes_close_the_gap_and_ignore_the_number_of_workers(family, object
     lower, upper, _ = two_lanes = bounds(1)
     assert two_lanes == bounds(2) != one_lane
     assert upper * (1 - 1e-3) <= lower <= optimum(problem) * (1 + 1e-9) <= upper * (1 + 2e-9)
+
+
+@pytest.mark.parametrize("seed", [278, 1246])
+def test_columns_that_break_each_others_rows_do_not_spoil_the_units(seed):
+    problem = random_lp(seed)
+    assert_proved(problem, pfm.solve(problem, 1e-6, "dantzig-wolfe"))
+
+
+@pytest.mark.parametrize("seed", [*range(40), 181])
+def test_a_first_basis_from_the_interior_point_method_settles_any_lp(monkeypatch, seed):
+    def start(self, *arguments):
+        plain(self, *arguments)
+        self.find_basis()
+
+    plain, problem = Restricted.__init__, random_lp(seed)
+    monkeypatch.setattr(Restricted, "__init__", start)
+    assert_proved(problem, pfm.solve(problem, 1e-6, "dantzig-wolfe"))
+
+
+@pytest.mark.parametrize(("knot", "first"), [(20, "ipm"), (10_000, "simplex")])
+def test_only_the_first_run_on_many_tight_rows_is_an_interior_one(monkeypatch, knot, first):
+    def run(lp, **how):
+        solvers.append((lp.getOptions().solver, lp.getBasis().valid))
+        return plain(lp, **how)
+
+    plain, solvers, problem = highs.run, [], pfm.generate("sonet", columns=1500)
+    with monkeypatch.context() as patch:
+        patch.setattr(restricted, "KNOT", knot)
+        patch.setattr(highs, "run", run)
+        result = pfm.solve(problem, 1e-6, "dantzig-wolfe")
+    assert solvers[0] == (first, False) and set(solvers[1:]) == {("simplex", True)}
+    assert_proved(problem, result)
 
 
 def test_ctrl_c_inside_nx_keeps_the_bounds(monkeypatch):

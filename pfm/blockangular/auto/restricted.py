@@ -14,6 +14,7 @@ EITHER, DUAL, PRIMAL = 0, 1, 4  # HiGHS's simplex strategies
 TOLERANCE = highs.TIGHT["primal_feasibility_tolerance"]
 TIGHT = highs.TIGHT | {"solver": "simplex", "presolve": "off"}
 PENALTY = 1e4  # the cost of an excess of a row's whole scale, as a multiple of the objective's size
+KNOT = 400  # from this many tight rows on, if they are a third of all, the interior point method finds a basis sooner
 
 
 class Restricted:
@@ -42,7 +43,20 @@ class Restricted:
         wanted[: atoms.explicit] = (atoms.weight != self.rest)[: atoms.explicit]
         atoms.idle[atoms.idle > 0] = RETIRED
         self.add_atoms(np.flatnonzero(wanted))
-        self.add_rows((price.model.b - atoms.weight @ atoms.load) / scale < 0.1)
+        slack = (price.model.b - atoms.weight @ atoms.load) / scale
+        self.add_rows(slack < 0.1)
+        if (slack < 0.01).sum() >= max(KNOT, self.lp.getNumRow() / 3):
+            self.find_basis()
+
+    def find_basis(self) -> None:
+        """Run the interior point method and its crossover, and keep only the basis: their duals carry more rounding."""
+        self.lp.setOptionValue("solver", "ipm")
+        highs.run(self.lp, watch=True)
+        basis = self.lp.getBasis()
+        self.lp.setOptionValue("solver", "simplex")
+        self.lp.clearSolver()
+        if basis.valid:
+            self.lp.setBasis(basis)
 
     def add_atoms(self, new: Indices) -> None:
         atoms, count = self.price.atoms, np.arange(new.size)
@@ -148,7 +162,7 @@ class Restricted:
 
     def prices(self) -> Vector:
         duals = -np.append(self.lp.getSolution().row_dual, 0.0)[self.row]
-        duals[duals < 1e-13 * duals.max(initial=0.0)] = 0.0
+        duals[duals < 1e-13 * duals.max(initial=10.0)] = 0.0  # rounding, even where it is all that there is
         return self.price.columns.net(duals * self.unit / self.scale)
 
 
