@@ -57,6 +57,8 @@ def main(words: list[str] | None = None) -> int:
     if fresh:
         report.store(fresh, ROOT / "_build" / "benchmarks.json")
         print(report.markdown(fresh))
+        if plan.scale < 1:
+            print(f"These models have {plan.scale:g} of the size that the targets are set for. --full runs that size.")
     return any(run["status"] == "failed" for part in fresh.values() for r in part["rows"] for run in r["runs"].values())
 
 
