@@ -24,7 +24,7 @@ def listing(*functions: Any) -> str:
     shown = [inspect.unwrap(getattr(function, "py_func", function)) for function in functions]
     names = {function.__name__ for function in shown}
     imports: set[tuple[str, str]] = set()
-    constants, sources, last_module = {}, [], None
+    constants, sources, last_place = {}, [], None
     for function in shown:
         module = sys.modules[function.__module__]
         source = textwrap.dedent(inspect.getsource(function))
@@ -33,9 +33,11 @@ def listing(*functions: Any) -> str:
                 constants[name] = _constant(module, name)
             elif name not in names:
                 imports.add(_origin(module, name))
-        heading = "" if module is last_module else f"# {module.__name__.replace('.', '/')}.py\n"
+        owner = function.__qualname__.rpartition(".")[0]
+        place = f"{module.__name__.replace('.', '/')}.py" + f", in the class {owner}" * bool(owner)
+        heading = "" if place == last_place else f"# {place}\n"
         sources.append(heading + source)
-        last_module = module
+        last_place = place
     legend = STEP if (listings.__name__, "Step") in imports else ""
     top = "\n".join(filter(None, [_statements(imports) + legend, "".join(constants.values())]))
     return "\n\n".join(part.rstrip("\n") + "\n" for part in [top, *sources] if part.strip())
@@ -52,7 +54,7 @@ def _globals(source: str, namespace: dict[str, Any]) -> list[str]:
 
 def _origin(module: Any, name: str) -> tuple[str, str]:
     """Where a reader gets this name from, and the words after `import`. A plain `import` comes from nowhere."""
-    if getattr(listings, name, None) is vars(module)[name]:
+    if name in listings.__all__ and getattr(listings, name) is vars(module)[name]:
         return listings.__name__, name
     for node in ast.parse(inspect.getsource(module)).body:
         if isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
