@@ -58,7 +58,7 @@ def test_the_views_import_in_no_circle():
 
 def test_only_views_draw_and_only_one_module_compiles():
     assert {file.rpartition("/")[0] for file in users("matplotlib", "ipywidgets")} == DRAWING
-    assert users("numba") == {"pfm/machinery/jit", "pfm/machinery/lanes"}
+    assert users("numba") == {"pfm/machinery/jit", "pfm/blockangular/newton/lanes"}
 
 
 def test_the_checker_imports_only_the_data_types():

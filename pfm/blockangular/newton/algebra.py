@@ -9,7 +9,7 @@ import numpy as np
 
 from ...machinery.base import Vector
 from ...machinery.jit import compiled, kernel
-from ...machinery.lanes import LANES, batch, if_positive, lane_max, lane_sum, larger, smaller
+from .lanes import LANES, batch, if_positive, lane_max, lane_sum, larger, smaller
 
 RELATIVE = 1e-14  # added to the diagonal, in proportion: a little above its rounding, so dependent rows keep a pivot
 WIDE, NARROW = 4, 2  # vectors in a row of `eliminate`'s table, with many lanes and with one: enough to hide latency

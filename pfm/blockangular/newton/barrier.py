@@ -7,7 +7,7 @@ the distance. With dx it gives dz = pull − z·(1 + the distance's relative cha
 from typing import Any, NamedTuple
 
 from ...machinery.jit import kernel
-from ...machinery.lanes import batch, if_positive, lane_max, lane_sum, larger, smaller
+from .lanes import batch, if_positive, lane_max, lane_sum, larger, smaller
 
 CLOSEST = 1e-17  # times |x|: a distance that rounding has made zero counts as this
 TINY, HUGE = 1e-100, 1e300  # stand for 0 and ∞ where 0/0 or 0·∞ would arise

@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from ...machinery.base import Indices, Matrix, Vector
-from ...machinery.lanes import LANES
 from ...machinery.meter import meter
 from . import algebra, barrier
 from .factors import Dense, Sparse, inverse, row_of
+from .lanes import LANES
 from .layout import lower_triangle
 from .pieces import Piece
 from .symbolic import by_label, locate, unsigned

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ...machinery.base import Indices, Vector
-from ...machinery.lanes import LANES
 from .factors import inverse
+from .lanes import LANES
 from .layout import Layout
 from .standard import Standard
 from .symbolic import by_label, fingerprints, unsigned

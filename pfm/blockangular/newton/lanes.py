@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from . import jit  # noqa: F401  (it loads Numba off the solve's clock)
+from ...machinery import jit  # noqa: F401  (it loads Numba off the solve's clock)
 
 # isort: split
 from llvmlite import ir
