@@ -16,6 +16,7 @@ MOVED = {
     "problems.highs": "machinery.highs",
     "problems.jit": "machinery.jit",
     "problems.meter": "machinery.meter",
+    "machinery.lanes": "blockangular.newton.lanes",  # Numba's caches hold this name
     "problems.blocks": "oracles.blocks",
     "problems.dijkstra": "oracles.dijkstra",
     "problems.graph": "oracles.graph",

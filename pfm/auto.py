@@ -17,6 +17,7 @@ The driver tries the `choices` in turn, keeps the best bounds of them all, and c
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from .core.steps import Step
@@ -29,39 +30,38 @@ SMALL_FLOWS = 25_000  # the same for flows on graphs, where the simplex method s
 ENTRIES_AN_ARC = 5  # an arc has two entries for its ends and one for its link; with many more, flows are a sideline
 MOSTLY = 0.5  # from this share of the columns in flows or simplices, shortest paths do most of the work
 LARGEST_ARC_LP = 2_000_000  # columns; a larger network would take HiGHS hours and gigabytes
-GRACE, PATIENCE = 500, 10  # `multipliers` is defeated after so many steps with no gain, plus so many times those before
+GRACE = 500  # steps with no gain after which `multipliers` is defeated; its longest healthy pauses are far shorter
+PATIENCE = 10  # times the steps before the pause are allowed on top, since a long run pauses for longer
 DEFEATED = "our method stalled"
 
 
 class Choice(NamedTuple):
-    """A solver, the reason for it, its generator, and what restates the problem for that."""
+    """A solver, its generator, and what restates the problem for that."""
 
     solver: str
-    reason: str
     steps: Callable[..., Iterator[Step]]
     form: Callable[[Problem], Problem]
+    reason: str = ""  # why `auto` takes it
+    note: str = ""  # for the result's message
 
 
 def choices(problem: Any, on_cluster: bool = False) -> Iterator[Choice]:
     """The solvers to try, in order. Whoever names a cluster wants it used, so no model is then too small."""
-    from .blockangular import multipliers
-
     if isinstance(problem, Network):
-        reason = "a network's blocks are shortest paths"
-        if problem.maximize or len(problem.commodities) * problem.graph.arcs > LARGEST_ARC_LP:
-            yield Choice("multipliers", reason, multipliers.multipliers, multipliers.form)
-        else:
-            yield Choice("multipliers", reason, _until_defeated, multipliers.form)
+        alone = problem.maximize or len(problem.commodities) * problem.graph.arcs > LARGEST_ARC_LP
+        yield _multipliers("a network's blocks are shortest paths", alone)
+        if not alone:
             yield _highs(DEFEATED)
     elif hasattr(problem, "P") and all(hasattr(block, "polyhedron") for block in problem.P.blocks):
         yield from _for_rows(problem, on_cluster)
     else:
-        yield Choice("multipliers", "a block is known only by its oracle", multipliers.multipliers, multipliers.form)
+        yield _multipliers("a block is known only by its oracle", alone=True)
 
 
 def choose(problem: Problem) -> tuple[str, str]:
     """The solver that `auto` would try first, and why."""
-    return next(choices(problem))[:2]
+    first = next(choices(problem))
+    return first.solver, first.reason
 
 
 def _for_rows(problem: Problem, on_cluster: bool) -> Iterator[Choice]:
@@ -69,33 +69,42 @@ def _for_rows(problem: Problem, on_cluster: bool) -> Iterator[Choice]:
     from .blockangular import multipliers, newton
 
     lp = newton.form(problem)
+    whole = cache(lp.flat)  # written out once at most, for all who read it
     entries = SMALL + 1 if on_cluster else _entries(lp)
-    cut = multipliers.cut(lp) if entries > SMALL_FLOWS else None
+    cut = multipliers.cut(lp, whole) if entries > SMALL_FLOWS else None
     if entries <= SMALL and not (cut and entries <= ENTRIES_AN_ARC * cut.arcs):
         yield _highs("the model is small")
         return
 
     tried = False
     if cut and cut.share >= MOSTLY:
-        tried, model = True, multipliers.LPModel(lp, cut)
-        yield Choice("multipliers", "most blocks are flows or simplices", _until_defeated, lambda _: model)
-    if newton.estimate(lp.flat()).useful:
         tried = True
-        yield Choice("newton", "the blocks can be factorised one by one", newton.newton, lambda _: lp)
+        yield _multipliers("most blocks are flows or simplices")._replace(form=lambda _: multipliers.LPModel(lp, cut))
+    if newton.estimate(whole()).useful:
+        tried = True
+        steps = partial(newton.factorising, whole=whole())
+        yield Choice("newton", steps, lambda _: lp, "the blocks can be factorised one by one")
     if on_cluster and not tried:
         tried = True
-        yield Choice("multipliers", "the blocks can be priced on the cluster", _until_defeated, multipliers.form)
+        yield _multipliers("the blocks can be priced on the cluster")
     yield _highs(DEFEATED if tried else "the model has no useful blocks")
+
+
+def _multipliers(reason: str, alone: bool = False) -> Choice:
+    from .blockangular.multipliers import form, multipliers
+
+    return Choice("multipliers", multipliers if alone else _until_defeated, form, reason)
 
 
 def _highs(reason: str) -> Choice:
     from .blockangular import general, newton
 
-    return Choice("highs", reason, general.general, newton.form)  # both want every row written out
+    note = f"auto gave the whole problem to HiGHS: {reason}"
+    return Choice("highs", general.general, newton.form, reason, note)  # both want every row written out
 
 
 def _until_defeated(model: Any, eps: float, workers: int, scheduler: Any) -> Iterator[Step]:
-    """By name, `multipliers` goes on for as long as it is let. Here another solver is waiting."""
+    """Alone, `multipliers` goes on for as long as it is let. Here another solver is waiting."""
     from .blockangular import multipliers
 
     return multipliers.while_gaining(multipliers.multipliers(model, eps, workers, scheduler), GRACE, PATIENCE)

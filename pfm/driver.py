@@ -3,21 +3,21 @@
 import inspect
 import math
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing
-from functools import partial
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .auto import choices
+from .auto import Choice, choices
 from .core.result import Result
 from .core.run import Run
-from .core.steps import Step, Trace
+from .core.steps import Step, Trace, oriented
 from .machinery.base import InputError, Unfit
 from .machinery.highs import NumericalTrouble
 from .machinery.meter import RUNNING, Meter, TimeUp
+from .machinery.options import positive
 from .oracles.blocks import Empty, Unbounded
 from .problems.lp import BlockLP
 from .problems.network import Network, Routing
@@ -26,6 +26,10 @@ from .problems.problem import Problem
 from .registry import Method, find, fitting
 from .verification.referee import Referee
 from .verification.stalls import ROUNDING_GAP, explain
+
+BAR = "{desc} {bar} {elapsed}{postfix}"
+BAR_AFTER = 1.0  # seconds: a shorter solve is over before anyone could read a bar
+BAR_EVERY = 0.2  # seconds between two drawings, which in a notebook cost more than a step
 
 
 def solve(
@@ -62,8 +66,7 @@ def solve(
         raise InputError(
             f"solve takes a problem, not {type(problem).__name__}; pfm.read makes one from a file or graph"
         )
-    if not (isinstance(eps, Real) and 0 < eps < 1):
-        raise InputError(f"eps must lie between 0 and 1, not {eps!r}")
+    positive(eps, "eps", below=1.0)
     for label, limit in {"time_limit": time_limit, "max_iterations": max_iterations, "max_calls": max_calls}.items():
         if limit is not None and not (isinstance(limit, Real) and limit >= 0):
             raise InputError(f"{label} must be a number that is not negative, not {limit!r}")
@@ -82,48 +85,34 @@ def solve(
     run = Run(problem, record, Meter(math.inf if time_limit is None else time_limit), referee.judge)
     token = RUNNING.set(run.meter)
     try:
-        for attempt in _attempts(problem, method, name, scheduler is not None):
-            steps = _steps(run, attempt, _asked(attempt.generator, common) | options)
+        for choice in _choices(problem, method, name, scheduler is not None):
+            steps = _steps(run, name, choice, _asked(choice.steps, common) | options)
             status = _drive(run, referee, _with_bar(steps, run, name, eps, progress), eps, max_iterations, max_calls)
             if status != "stalled" or run.gap <= ROUNDING_GAP:
                 break
-        return _result(run, referee, attempt, status, eps)
+        solver = name if choice.solver == "multipliers" else choice.solver
+        return _result(run, referee, solver, choice.note, status)
     finally:
         RUNNING.reset(token)
 
 
-class Attempt(NamedTuple):
-    name: str  # what the result gives as its method
-    generator: Method
-    form: Callable[[], Problem]
-    note: str = ""
-
-
-def _attempts(problem: Problem, method: str | Method, name: str, on_cluster: bool) -> Iterator[Attempt]:
-    """A named method is one attempt. `auto` makes another for as long as they stall."""
-    if (settled := _settled(problem)) is not None:
+def _choices(problem: Problem, method: str | Method, name: str, on_cluster: bool) -> Iterable[Choice]:
+    """A named method is the only choice. `auto` makes another for as long as they stall."""
+    if settled := _settled(problem):
         step, note = settled
-        yield Attempt(name, lambda _, **options: iter([step]), lambda: problem, note)
-    elif method != "auto":
-        generator, restate = find(method)
-        yield Attempt(name, generator, partial(_restate, problem, name, restate))
-    else:
-        for solver, reason, generator, restate in choices(problem, on_cluster):
-            note = f"auto gave the whole problem to HiGHS: {reason}" if solver == "highs" else ""
-            label = name if solver == "multipliers" else solver
-            yield Attempt(label, generator, partial(_restate, problem, name, restate), note)
+        return [Choice(name, lambda _, **options: iter([step]), lambda given: given, note=note)]
+    return choices(problem, on_cluster) if method == "auto" else [Choice(name, *find(method))]
 
 
-def _steps(run: Run, attempt: Attempt, arguments: dict[str, Any]) -> Iterator[Step]:
+def _steps(run: Run, name: str, choice: Choice, arguments: dict[str, Any]) -> Iterator[Step]:
     """The method's steps. An oracle that finds its block empty makes a last one, which is checked like any other."""
     try:
-        run.form = attempt.form()
-        yield from attempt.generator(run.form, **arguments)
+        run.form = _restate(run.problem, name, choice.form)
+        yield from choice.steps(run.form, **arguments)
     except Empty:
-        infinite = -math.inf if run.problem.maximize else math.inf
-        yield Step(None, np.zeros(run.form.m), infinite, infinite)
+        yield oriented(run.problem, None, math.inf, np.zeros(run.form.m), math.inf)
     except Unbounded:
-        raise Unfit(f"{attempt.name} does not fit this problem: a block is unbounded. auto takes such blocks") from None
+        raise Unfit(f"{name} does not fit this problem: a block is unbounded. auto takes such blocks") from None
 
 
 def _drive(run: Run, referee: Referee, steps: Any, eps: float, *limits: int | None) -> str:
@@ -141,15 +130,16 @@ def _drive(run: Run, referee: Referee, steps: Any, eps: float, *limits: int | No
     return run.verdict(eps) or status
 
 
-def _result(run: Run, referee: Referee, attempt: Attempt, status: str, eps: float) -> Result:
+def _result(run: Run, referee: Referee, solver: str, note: str, status: str) -> Result:
     result = Result(status, run.floor.lower, run.ceiling.upper, run.gap, referee.x, referee.duals, referee.ray)
-    result.block_duals, result.trusted, result.problem = referee.block_duals, referee.trusted, run.problem
-    result.trace, result.method, result.eps = Trace.from_rows(run.rows, run.steps), attempt.name, eps
+    result.block_duals, result.trusted = referee.block_duals, referee.trusted
+    result.problem, result.method, result.eps = run.problem, solver, referee.eps
+    result.trace = Trace.from_rows(run.rows, run.steps)
     result.iterations, result.oracle_calls = run.iterations, run.meter.calls
-    notes = [attempt.note]
+    notes = [note]
     if status == "stalled":
         notes.insert(0, explain(result, referee.complaint))
-    elif status == "infeasible" and (not attempt.note or attempt.name == "highs"):
+    elif status == "infeasible" and (not note or solver == "highs"):
         notes.insert(0, referee.why_infeasible())
     if result.trusted:
         notes.append(f"the proof trusts the oracle of {', '.join(result.trusted)}")
@@ -204,21 +194,19 @@ def _settled(problem: Problem) -> tuple[Step, str] | None:
 
 
 def _with_bar(steps: Iterator[Step], run: Run, name: str, eps: float, progress: bool | None) -> Any:
-    """The same steps. After a second a bar appears, which fills as the gap gains digits."""
+    """The same steps. After a while a bar appears, which fills as the gap gains digits."""
     if progress is None:
         progress = not run.record and ("ipykernel" in sys.modules or sys.stderr.isatty())
-    bar, due = None, 1.0
-    try:
+    with ExitStack() as stack:
+        stack.enter_context(closing(steps))  # type: ignore[type-var]
+        bar, due = None, BAR_AFTER
         for step in steps:
             yield step
             if progress and run.meter.seconds > due:
                 from tqdm import tqdm
 
                 if bar is None:
-                    bar = tqdm(total=100, desc=name, leave=False, bar_format="{desc} {bar} {elapsed}{postfix}")
-                bar.n, due = 100 * math.log(min(max(run.gap, eps), 1.0)) / math.log(eps), run.meter.seconds + 0.2
+                    bar = stack.enter_context(tqdm(total=100, desc=name, leave=False, bar_format=BAR))
+                bar.n = 100 * math.log(min(max(run.gap, eps), 1.0)) / math.log(eps)
                 bar.set_postfix_str(f"gap {run.gap:.1e} of {eps:.0e}")
-    finally:
-        if bar is not None:
-            bar.close()
-        getattr(steps, "close", lambda: None)()
+                due = run.meter.seconds + BAR_EVERY

@@ -120,7 +120,7 @@ def test_own_strategy_potential_and_block():
     [
         ({"problem": "janos-us"}, "takes a problem, not str"),
         ({"rivals": ["fgk"]}, "rivals must be a dictionary"),
-        ({"eps": 2}, "eps must lie"),
+        ({"eps": 2}, "eps must be"),
         ({"budget": -1}, "not negative"),
         ({"strategy": "fastest"}, "unknown strategy 'fastest'"),
         ({"problem": PROBLEMS["lp"], "method": "fgk"}, "method 'fgk'"),

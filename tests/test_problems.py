@@ -248,8 +248,8 @@ def test_prices_are_the_negated_duals_of_highs():
 def test_watched_runs_work_side_by_side():
     models = [highs_model(pfm.generate("tripartite", seed)) for seed in range(3)]
     with ThreadPoolExecutor(2) as pool:
-        others = [pool.submit(highs.run, model, watch=True) for model in models[1:]]
-        assert [highs.run(models[0], watch=True), *(other.result() for other in others)] == ["optimal"] * 3
+        others = [pool.submit(highs.run, model) for model in models[1:]]
+        assert [highs.run(models[0]), *(other.result() for other in others)] == ["optimal"] * 3
 
 
 @pytest.mark.parametrize("solver", ["simplex", "ipm"])
@@ -258,12 +258,12 @@ def test_ctrl_c_and_the_time_limit_stop_highs_in_mid_run(solver):
     for callback in (model.cbSimplexInterrupt, model.cbIpmInterrupt):
         callback.subscribe(lambda _: first.acquire(blocking=False) and signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
-        highs.run(model, watch=True)
+        highs.run(model)
     assert model.getModelStatus() == highs.Status.kInterrupt
     token = RUNNING.set(Meter(limit=0.05))
     try:
         with pytest.raises(TimeUp):
-            highs.run(model, watch=True)
+            highs.run(model)
     finally:
         RUNNING.reset(token)
 

@@ -41,6 +41,9 @@ def test_a_restricted_flow_block_is_a_capacitated_flow():
     block.limit = np.array([0.5, 0.4])
     with pytest.raises(Empty):
         block.minimize(cost)
+    assert block.empty and block.duals.min() > 0 and block.duals @ block.limit < block.duals.min()  # Farkas
+    block.limit = np.array([0.7, 0.5])
+    assert block.minimize(cost) == pytest.approx([0.5, 0.5]) and not block.empty
 
 
 def test_variable_bounds_come_from_positive_entries_only():

@@ -20,7 +20,7 @@ HUGE = 1e290  # stands for an infinite capacity, since ∞ · 0 is not 0
 def metric_bound(network: Network, lengths: ArrayLike) -> float:
     """The metric inequality (1.43): λ* ≥ Σ demand · distance / Σ capacity · length, for any lengths ≥ 0."""
     lengths = checked_lengths(network, lengths)
-    paid = network.open & (lengths > 0)
+    paid = network.open & (lengths > 0)  # a link of no capacity is closed, and no path uses it
     need = network.demand @ network.distances(lengths)
     supply = network.capacity[paid] @ lengths[paid]
     return float(ratio(need, supply))
@@ -42,7 +42,7 @@ def sparsest_cut(network: Network, lengths: ArrayLike | None = None) -> tuple[li
     """The nodes on one side of the cut with the best bound (1.52), and that bound.
 
     Without `lengths`, a network of up to 20 nodes gets the exact answer. Otherwise this is the best cut of a sweep,
-    which can miss. Sweep the duals of a solve: they are long where the network is tight.
+    which can miss. Good `lengths` are the duals of a solve: they are long where the network is tight.
     """
     best, bound = np.zeros(network.n, bool), 0.0
     for sides in candidate_cuts(network, lengths):
@@ -53,7 +53,7 @@ def sparsest_cut(network: Network, lengths: ArrayLike | None = None) -> tuple[li
 
 
 def candidate_cuts(network: Network, lengths: ArrayLike | None = None) -> Iterator[Sides]:
-    """Cuts in batches: all of them, or a sweep. That is each node with its 0, 1, 2, … nearest, under `lengths`."""
+    """Cuts in batches: all of them, or a sweep. That is each end of a demand with its 0, 1, 2, … nearest nodes."""
     n = network.n
     if lengths is None and n <= EXACT:
         count = 2**n if network.directed else 2**n // 2  # undirected, S and the rest are the same cut
@@ -61,9 +61,9 @@ def candidate_cuts(network: Network, lengths: ArrayLike | None = None) -> Iterat
             numbers = np.arange(first, min(first + BATCH, count))
             yield (numbers[:, None] >> np.arange(n)) % 2 == 1  # their binary digits
         return
-    length = checked_lengths(network, 1.0 if lengths is None else lengths)
+    length = checked_lengths(network, 1.0 if lengths is None else lengths)[network.graph.link]  # of each arc
     for centre in np.union1d(network.origin, network.destination):
-        _, _, nearest_first = network.graph.tree(length[network.graph.link], centre)  # Dijkstra
+        _, _, nearest_first = network.graph.tree(length, centre)  # Dijkstra from the centre: the nodes that it reaches
         rank = np.full(n, n)
         rank[nearest_first] = np.arange(nearest_first.size)
         yield rank <= np.arange(nearest_first.size)[:, None]  # the balls about the centre
@@ -84,6 +84,7 @@ def across(network: Network, sides: Sides, source: Indices, target: Indices, amo
 
 
 def checked_lengths(network: Network, values: ArrayLike) -> Vector:
+    """One length for each link, finite and not negative. One number stands for all."""
     lengths = vector(values, network.m, "lengths", finite=True)
     if (lengths < 0).any():
         raise InputError(f"lengths[{lengths.argmin()}] is negative: {lengths.min():g}")
@@ -91,12 +92,12 @@ def checked_lengths(network: Network, values: ArrayLike) -> Vector:
 
 
 def cut_ratios(network: Network, sides: Sides) -> Vector:
-    """D(S)/C(S) for each cut, (1.52). `across` sums what leaves S, or in an undirected network what crosses."""
+    """D(S)/C(S) for each cut, (1.52): the demand across it, over the capacity across it."""
     demand = across(network, sides, network.origin, network.destination, network.demand)
     return ratio(demand, across(network, sides, network.tail, network.head, network.capacity))
 
 
 def ratio(need: ArrayLike, supply: ArrayLike) -> Vector:
-    """Where nothing is needed, nothing is proved. Where something is and nothing is supplied, no routing exists."""
+    """need/supply. It is 0 where nothing is needed, and ∞ where something is and nothing is supplied."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.greater(need, 0), np.divide(need, supply), 0.0)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..checker.sheet import typical
-from ..core.steps import Step
+from ..core.steps import Step, oriented
 from ..machinery import highs
 from ..machinery.base import Vector
 from ..problems.lp import BlockLP, FlatLP
@@ -27,9 +27,8 @@ def general(lp: BlockLP) -> Iterator[Step]:
 
     def step(x: Vector | None, y: Vector | None, value: float, **notes: Vector) -> Step:
         prices, block_duals = (None, None) if y is None else np.split(y, [lp.m])
-        bounds = (-math.inf if y is None else value), (math.inf if x is None else value)
-        lower, upper = (-bounds[1], -bounds[0]) if lp.maximize else bounds
-        return Step(x, prices, lower, upper, block_duals=block_duals, **notes)
+        cost, bound = (math.inf if x is None else value), (-math.inf if y is None else value)
+        return oriented(lp, x, cost, prices, bound, block_duals=block_duals, **notes)
 
     if (flat.lower > flat.upper).any() or (flat.row_lower > flat.row_upper).any():
         yield step(None, np.zeros(flat.row_block.size), math.inf)

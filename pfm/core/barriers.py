@@ -9,11 +9,12 @@ import numpy as np
 from ..machinery.base import Vector
 
 FULL = 1 - 1e-14  # as near to a full link as floating point can usefully come
+LAST_BIT = 1e-16  # of a load near 1
 
 
 @dataclass(frozen=True)
 class Barrier:
-    """Ψ(z) = Σ ψ(zᵢ), from ψ and its first two derivatives. All three rise on [0, 1), from ψ(0) = 0 to ψ(1) = ∞."""
+    """Ψ(z) = Σ ψ(zᵢ), from ψ, ψ′ and ψ″. All three rise on [0, 1), and ψ goes from ψ(0) = 0 to ψ(1) = ∞."""
 
     psi: Callable[[Any], Any]
     slope: Callable[[Any], Any]
@@ -31,7 +32,7 @@ class Barrier:
         """The load at which ψ reaches `value`. While Ψ ≤ value, no link is fuller than this."""
         from scipy.optimize import brentq
 
-        return FULL if self.psi(FULL) <= value else brentq(lambda z: self.psi(z) - value, 0.0, FULL, xtol=1e-16)
+        return FULL if self.psi(FULL) <= value else brentq(lambda z: self.psi(z) - value, 0.0, FULL, xtol=LAST_BIT)
 
 
 BARRIERS = {

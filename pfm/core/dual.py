@@ -14,13 +14,13 @@ from ..problems.lp import BlockLP
 from ..problems.network import Network
 from ..problems.packing import MinMax
 from ..problems.problem import Problem
+from ..problems.systems import Inequalities
 from .potentials import onto_simplex
-from .steps import Step
+from .steps import Step, oriented
 
 OPEN = "a block is unbounded, so most prices would prove nothing; give its variables bounds"
-NUDGE = 1e-6  # a move this short meets no new side of the multipliers' set
+NUDGE = 1e-6  # a move this short seldom meets a new side of the multipliers' set
 HOLDS = 1e-8  # a row holds if its excess is below this share of its terms
-PROVES = 1e-6  # an excess above this share of the terms is no accident of rounding
 
 Oracle = Callable[[Vector], Vector]  # from a cost to the cheapest point of P
 
@@ -49,14 +49,14 @@ class Dual:
     """
 
     def __init__(self, problem: MinMax | BlockLP) -> None:
-        self.problem, self.P, self.sign = problem, problem.P, -1.0 if problem.maximize else 1.0
-        self.simplex, rows = isinstance(problem, MinMax), sparse.eye_array(problem.m, format="csr")
+        self.problem, self.P = problem, problem.P
+        self.sign = -1.0 if problem.maximize else 1.0
+        self.simplex = isinstance(problem, MinMax)
         if isinstance(problem, BlockLP):
-            limit = np.r_[problem.row_upper, -problem.row_lower]
-            rows, h, c = sparse.vstack([rows, -rows], format="csr")[limit < np.inf], limit[limit < np.inf], problem.c
+            self.sides = Inequalities(problem)
+            G, h, c = self.sides.G, self.sides.h, problem.c
         else:
-            rows, h, c = self.sign * rows, np.zeros(problem.m), np.zeros(self.P.size)
-        G = rows @ problem.A
+            G, h, c = self.sign * problem.A, np.zeros(problem.m), np.zeros(self.P.size)
         x = np.abs(self.oracle(self.sign * c + G.T @ project(0 * h, self.simplex)))
         if self.simplex:
             scale = np.full(h.size, (abs(G) @ x).max() or abs(G).max() or 1.0)
@@ -66,7 +66,7 @@ class Dual:
         self.G, self.h = sparse.diags_array(1 / scale) @ G, h / scale
         self.unit = scale[0] if self.simplex else np.abs(c).sum() / (abs(self.G).sum() or 1.0) or 1.0
         self.c, self.size = self.sign * c / self.unit, abs(self.G)
-        self._prices = abs(rows) if self.simplex else rows.T @ sparse.diags_array(self.unit / scale)
+        self.worth = self.unit / scale  # of a multiplier, as a price on its row
 
     def oracle(self, cost: Vector) -> Vector:
         try:
@@ -83,19 +83,17 @@ class Dual:
 
     def step(self, v: Vector, bound: float, x: Vector, **notes: Any) -> Step:
         """The bound that v proves and the point's value, in the problem's own sense and units."""
-        offset, worth = getattr(self.problem, "offset", 0.0), self.value(x)
-        bounds = [self.sign * self.unit * value + offset for value in (bound, worth)]
-        lower, upper = bounds[::-1] if self.problem.maximize else bounds
-        notes.update(value=bounds[0], primal=x, violation=(self.G @ x - self.h).max(initial=0.0))
-        prices = self._prices @ v
+        offset = self.sign * getattr(self.problem, "offset", 0.0)
+        prices = v if self.simplex else self.sides.multipliers(self.worth * v)
         if isinstance(self.problem, Closed):
             prices = self.problem.reopen(prices, weight=float(bound < np.inf))
-        return Step(x if worth < np.inf else None, prices, lower, upper, **notes)
+        value, bound = self.unit * self.value(x) + offset, self.unit * bound + offset
+        notes.update(value=self.sign * bound, primal=x, violation=(self.G @ x - self.h).max(initial=0.0))
+        return oriented(self.problem, x if value < np.inf else None, value, prices, bound, **notes)
 
     def refutes(self, v: Vector) -> bool:
         """Whether every point of P breaks the rows' sum under these multipliers, so that none is feasible."""
-        x = self.oracle(v @ self.G)
-        return bool(v @ (self.G @ x - self.h) > PROVES * v @ (self.size @ np.abs(x) + np.abs(self.h)))
+        return isinstance(self.problem, BlockLP) and self.problem._refuted_by(self.sides.multipliers(self.worth * v))
 
 
 def form(problem: Problem) -> MinMax | BlockLP:

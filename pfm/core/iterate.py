@@ -182,7 +182,7 @@ class Iterate:
 
 
 def proof(problem: Packing, weights: Vector) -> tuple[Vector, float]:
-    """Any weights on the rows as prices p, and the lower bound min pᵀAy. It asks each block once."""
+    """Weights ≥ 0 on the rows, scaled to prices p that sum to 1, and the lower bound min pᵀAy over P."""
     prices = weights / weights.sum()
     cost = prices @ problem.A
     return prices, float(cost @ problem.P.minimize(cost))

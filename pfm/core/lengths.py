@@ -56,7 +56,7 @@ class Lengths(Ledger):
         super().__init__(network)
         self.eps = eps
         self.length = 1 / self.capacity
-        self.log_volume = log_delta(max(int(self.limited.sum()), 1), eps)
+        self.log_volume = log_delta(max(int(self.limited.sum()), 1), eps)  # m counts the finite capacities
         self.rescale()
 
     def rescale(self) -> None:
@@ -72,7 +72,7 @@ class Lengths(Ledger):
         u = self.capacity[path]
         amount = min(most, *u.tolist())  # step iii
         self.length[path] *= 1 + self.eps * amount / u  # no factor is above 1 + ε, whatever the width
-        self.record(k, path, amount)
+        self.record(k, path, amount)  # demand k's flow on this path grows by the amount
         return amount
 
 

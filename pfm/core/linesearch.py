@@ -11,11 +11,12 @@ FINEST = 1e-18  # a step this short changes no floating-point load
 def line_search(potential: Potential, load: Vector, target: Vector) -> float:
     """The step τ in [0, 1] that minimizes the potential of (1 − τ)·load + τ·target."""
     change = target - load
-    return lowest_point(lambda tau: float(potential.prices(load + tau * change) @ change))  # the slope, up to a factor
+    # The prices are the gradient over a positive number, so this has the sign of the slope.
+    return lowest_point(lambda tau: float(potential.prices(load + tau * change) @ change))
 
 
 def lowest_point(slope: Callable[[float], float], precision: float = 1e-6) -> float:
-    """Where in [0, 1] a convex function with this slope is least."""
+    """The τ in [0, 1] at which a convex function with this slope is least, to a relative `precision`."""
     from scipy.optimize import brentq
 
     if slope(0.0) >= 0:

@@ -8,7 +8,7 @@ from ..problems.network import Network, Routing
 
 
 def capacities(network: Network) -> Vector:
-    """u. A closed link counts as infinite: no path uses it, so its load is 0."""
+    """u. A link of no capacity is closed, and counts as infinite: no path uses it, so its load is 0."""
     return np.where(network.open, network.capacity, np.inf)
 
 
@@ -33,7 +33,7 @@ def shortest_path(network: Network, lengths: Vector, pair: int) -> Indices:
 
 
 def shortest_routing(network: Network, lengths: Vector) -> Routing:
-    """Every demand on one shortest path."""
+    """Each demand, whole, on one shortest path under these lengths."""
     graph, paths = network.graph, []
     for block in network.commodities:
         meter().tick(1)

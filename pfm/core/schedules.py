@@ -20,7 +20,8 @@ def adaptive(x: Iterate) -> Iterator[float]:
     """Ours: start blunt, and sharpen whenever the blur is the larger part of the gap."""
     alpha = FIRST_SHARPNESS / x.scale  # the scale is λ(x)
     while alpha * x.scale < SHARPEST:
-        yield alpha  # every block takes a step at this α, and then the gap is measured
+        yield alpha  # the blocks take a round of steps at this α, which moves x
+        # Now p ∝ exp(α·Ax) are the prices at x, and y is the cheapest point of P at those prices.
         if x.descent < x.blur:  # pᵀAx − pᵀAy < λ(x) − pᵀAx
             alpha *= SHARPER
 

@@ -41,6 +41,15 @@ class Step:
         return Step(_own(self.x), _own(self.prices), self.lower, self.upper, **notes)
 
 
+def oriented(problem: Any, x: Any, value: float, prices: Any, bound: float, /, **notes: Any) -> Step:
+    """The step of a method that minimizes: a point of this `value`, and prices that prove this `bound`.
+
+    For a problem that maximizes, both are those of the negated objective.
+    """
+    lower, upper = (-value, -bound) if problem.maximize else (bound, value)
+    return Step(x, prices, lower, upper, **notes)
+
+
 def _own(value: Any) -> Any:
     return value.copy() if isinstance(value, np.ndarray | list | dict) else value
 

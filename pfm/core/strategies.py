@@ -45,9 +45,9 @@ def round_robin(blocks: Blocks) -> Moves:
 
 
 def best(blocks: Blocks) -> Moves:
-    """Procedure BEST: try every block, and move the one that gains most."""
+    """Procedure BEST: try every block, at one oracle call each, and move the one that gains most."""
     while True:
-        yield max(range(blocks.count), key=blocks.gain)  # gain(k): a trial step's fall in Φ, for one oracle call
+        yield max(range(blocks.count), key=blocks.gain)  # gain(k): the fall in Φ if block k alone took its step
 
 
 def random(blocks: Blocks) -> Moves:
@@ -92,7 +92,7 @@ def hybrid(blocks: Blocks) -> Moves:
     """Ours: odd steps go round, and even steps go to the block that gained most when it was last tried."""
     for k in round_robin(blocks):
         yield k
-        yield int(blocks.gains.argmax())
+        yield int(blocks.gains.argmax())  # the gains start at 0
 
 
 STRATEGIES: dict[str, Strategy] = {

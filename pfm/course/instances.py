@@ -148,7 +148,7 @@ def klein_young(n: int, p: float, seed: int = 0, m: int | None = None) -> Packin
     if not (isinstance(p, Real) and 0 < p <= 1):
         raise InputError(f"p must be above 0 and at most 1, not {p!r}")
     A = np.random.default_rng(seed).random((m, n)) < p  # the coin flips
-    return Packing(A, Simplex(n), name=f"random {m} × {n}, p = {p:g}")
+    return Packing(A, Simplex(n), name=f"random {m} × {n}, p = {p:g}")  # min maxᵢ (Ax)ᵢ over x ≥ 0, Σx = 1
 
 
 def greedy_trap(levels: int = 4) -> np.ndarray:

@@ -48,7 +48,7 @@ class NetworkLoading(BlockLP):
         """How many modules must cross each cut: its unmet demand over the largest module's size, rounded up."""
         net = self.network
         demand = across(net, sides, net.origin, net.destination, net.demand)
-        unmet = demand - np.minimum(across(net, sides, net.tail, net.head, net.capacity), demand)
+        unmet = demand - np.minimum(across(net, sides, net.tail, net.head, net.capacity), demand)  # less what is there
         return np.ceil((unmet - ROUNDING * demand) / self.size.max())  # (1.57)
 
     def modules(self, x: Vector) -> Vector:
@@ -61,7 +61,7 @@ class NetworkLoading(BlockLP):
         As in `sparsest_cut`, all cuts of a small network are tried, and a sweep under `lengths` of a large one.
         """
         net, found = self.network, {}
-        modules = self.modules(x)  # how many x buys on each link
+        modules = self.modules(x)  # how many x buys on each link, of all sizes
         for sides in candidate_cuts(net, lengths):
             short = self.needed(sides) - across(net, sides, net.tail, net.head, modules)
             for j in np.argsort(-short, kind="stable")[:most]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .base import Vector
-from .meter import TimeUp, meter
+from .meter import TimeUp, meter, shielded
 
 Status = highspy.HighsModelStatus
 ANSWERS = {Status.kOptimal: "optimal", Status.kInfeasible: "infeasible", Status.kUnbounded: "unbounded"}
@@ -17,6 +17,7 @@ DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
 TIGHT: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 TIGHTEST: dict[str, Any] = dict.fromkeys(TIGHT, 1e-10)  # HiGHS takes no less
 LONG = 20_000  # entries; a run of this size may take long enough for someone to press Ctrl-C
+SCALING_PASSES = 6  # more change the factors by less than their rounding to a power of 2
 
 
 class NumericalTrouble(ArithmeticError):
@@ -47,7 +48,7 @@ def equilibrate(A: Any) -> tuple[Vector, Vector]:
     """Factors for rows and columns that bring the entries near 1. Powers of 2 scale without rounding."""
     entries, (m, n) = sparse.coo_array(A), A.shape
     i, j, size, row, column = entries.row, entries.col, np.log2(np.abs(entries.data)), np.zeros(m), np.zeros(n)
-    for _ in range(6):
+    for _ in range(SCALING_PASSES):
         row = -np.bincount(i, size + column[j], m) / np.maximum(np.bincount(i, minlength=m), 1)
         column = -np.bincount(j, size + row[i], n) / np.maximum(np.bincount(j, minlength=n), 1)
     return np.exp2(row.round()), np.exp2(column.round())
@@ -72,7 +73,7 @@ def solve(
         A, money = sparse.diags_array(weight) @ A @ sparse.diags_array(width), usual(cost * width)
     limits = row_lower * weight, row_upper * weight, lower / width, upper / width
     lp = model(cost * width / money, A, *limits, **options)
-    if run(lp, watch=A.nnz > LONG) != "optimal":
+    if run(lp) != "optimal":
         return None
     solution = lp.getSolution()
     return width * np.array(solution.col_value), -money * weight * np.array(solution.row_dual)
@@ -100,59 +101,28 @@ def best_ray(cost: Vector, A: Any, row_lower: Vector, row_upper: Vector, lower: 
     return answer[0] if answer and cost @ answer[0] < 0 else None
 
 
-def run(highs: highspy.Highs, watch: bool = False) -> str:
-    """Solve within the time left: "optimal", "infeasible", "unbounded" or "unknown".
-
-    With `watch`, a long run also stops at Ctrl-C. That costs a thread, so small block LPs go without.
-    """
+def run(highs: highspy.Highs) -> str:
+    """Solve within the time left: "optimal", "infeasible", "unbounded" or "unknown". A long run stops at Ctrl-C."""
     clock = meter()
     clock.tick()
     highs.setOptionValue("time_limit", highs.getRunTime() + max(clock.limit - clock.seconds, 1e-3))  # HiGHS adds up
-    if watch and threading.current_thread() is threading.main_thread():  # no other thread hears Ctrl-C
-        _run_watched(highs)
-    else:
-        _run_here(highs)
+    pressed: list[Any] = []
+
+    def poll(event: Any) -> None:
+        event.interrupt(bool(pressed))
+
+    callbacks = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt) if highs.getNumNz() > LONG else ()
+    for callback in callbacks:
+        callback.subscribe(poll)
+    try:
+        shielded(highs.run, (), pressed)
+    finally:
+        for callback in callbacks:
+            callback.unsubscribe(poll)
+        # HiGHS starts helpers for each thread that calls it. On Windows, a thread that ends before them can deadlock.
+        if sys.platform == "win32" and threading.current_thread() is not threading.main_thread():
+            (getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler)(False)
     status = highs.getModelStatus()
     if status == Status.kTimeLimit:
         raise TimeUp
     return ANSWERS.get(status, "unknown")
-
-
-def _run_here(highs: highspy.Highs) -> None:
-    """HiGHS starts helper threads for each thread that calls it. On Windows, one that ends before them can deadlock.
-
-    So, as highspy does in its own background thread, any thread but the main one lets them go after its run.
-    """
-    try:
-        highs.run()
-    finally:
-        if sys.platform == "win32" and threading.current_thread() is not threading.main_thread():
-            (getattr(highs, "resetThreadScheduler", None) or highs.resetGlobalScheduler)(False)
-
-
-def _run_watched(highs: highspy.Highs) -> None:
-    """highspy's own `startSolve` holds one lock for the whole process, and fails while another model is running."""
-    stop, done = threading.Event(), threading.Event()
-
-    def poll(event: Any) -> None:
-        event.interrupt(stop.is_set())
-
-    def solve() -> None:
-        try:
-            _run_here(highs)
-        finally:
-            for callback in callbacks:
-                callback.unsubscribe(poll)
-            done.set()
-
-    callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
-    for callback in callbacks:
-        callback.subscribe(poll)
-    threading.Thread(target=solve, daemon=True).start()
-    try:
-        while not done.wait(0.1):
-            pass
-    except KeyboardInterrupt:
-        stop.set()
-        done.wait()
-        raise

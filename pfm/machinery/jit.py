@@ -1,8 +1,6 @@
 """Numba as pfm uses it: cached, announced, and off the solve's clock. Import this module only when a kernel runs."""
 
-import _signal  # `signal` itself takes as long to swap a handler as a small search takes to run
 import logging
-import threading
 import time
 from collections.abc import Callable
 from functools import wraps
@@ -10,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from .meter import meter
+from .meter import meter, shielded
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,15 +68,6 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         if not dispatcher.overloads:
             dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        handler, pressed = _signal.getsignal(_signal.SIGINT), []
-        if threading.current_thread() is not threading.main_thread() or not callable(handler):
-            return dispatcher(*arguments)
-        try:
-            _signal.signal(_signal.SIGINT, lambda *event: pressed.append(event))
-            return dispatcher(*arguments)
-        finally:
-            _signal.signal(_signal.SIGINT, handler)
-            if pressed:
-                handler(*pressed[0])
+        return shielded(dispatcher, arguments, [])
 
     return cast(Function, call)

@@ -1,14 +1,17 @@
-"""The clock and the count of oracle calls of the running solve.
+"""The running solve's clock and count of oracle calls, and what cuts it short: a time limit, or Ctrl-C.
 
-Algorithms never look at it. Oracles report to it, so work is counted, and a time limit is noticed, in one place.
+Algorithms never look at these. Oracles report here, so work is counted, and a time limit is noticed, in one place.
 """
 
+import _signal  # `signal` itself takes as long to swap a handler as a small search takes to run
 import math
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any
 
 
 class TimeUp(Exception):
@@ -53,3 +56,17 @@ def unmetered() -> Iterator[None]:
         yield
     finally:
         clock.limit, clock.calls = limit, calls
+
+
+def shielded(native: Callable[..., Any], arguments: tuple[Any, ...], pressed: list[Any]) -> Any:
+    """Call native code, which an exception could crash. A Ctrl-C is noted in `pressed`, and raised afterwards."""
+    handler = _signal.getsignal(_signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):  # nobody would hear it
+        return native(*arguments)
+    try:
+        _signal.signal(_signal.SIGINT, lambda *event: pressed.append(event))
+        return native(*arguments)
+    finally:
+        _signal.signal(_signal.SIGINT, handler)
+        if pressed:
+            handler(*pressed[0])

@@ -23,19 +23,19 @@ Pack = Callable[[System, Vector], Iterator[Step]]  # lowers a system's largest l
 
 
 def bisect_budget(lp: BlockLP, pack: Pack, slack: float = ROUNDING) -> Iterator[Step]:
-    """Minimize the cost. A point counts as feasible, and gives an upper bound, if no load is above 1 + `slack`."""
+    """Minimize the cost, to a gap of `slack`. A point counts as feasible if no load is above 1 + `slack`."""
     x = lp.P.minimize(lp.c)
     lower = lp.value(x)  # the least cost with the linking rows left out
     yield Step(None, np.zeros(lp.m), lower)
-    x, upper = yield from first_point(lp, pack, x, slack)
+    x, upper = yield from first_point(lp, pack, x, slack)  # an infinite cost ends the run
     while (gap := upper - lower) > slack * (unit := max(abs(lower), abs(upper))):
         budget = (lower + upper) / 2
-        system = System(lp, budget, unit)  # the budget row comes last, (2.38)
+        system = System(lp, budget, unit)  # (2.38): a last row, with the load 1 + (cost − budget)/unit
         for step in pack(system, system.lift(x)):
             v, bound, cost = None, -math.inf, math.inf
             if step.lower > -math.inf and (p0 := step.prices[-1]) > UNPRICED:
-                bound = budget + (step.lower - 1) * unit / p0  # the budget lemma
-                v = system.multipliers(step.prices) * unit / p0  # the Lagrange multipliers that prove it
+                bound = budget + (step.lower - 1) * unit / p0  # the budget lemma: min cost + vᵀ(Gx − h) over P
+                v = system.multipliers(step.prices) * unit / p0  # for each side of Gx ≤ h, vᵢ = (pᵢ/sizeᵢ)·unit/p₀
             if step.load[:-1].max() <= 1 + slack:
                 cost = lp.value(point_of(lp, step))
             yield Step(partial(point_of, lp, step), v, bound, cost, budget=budget, **step.notes)
@@ -48,7 +48,7 @@ def bisect_budget(lp: BlockLP, pack: Pack, slack: float = ROUNDING) -> Iterator[
 
 
 def first_point(lp: BlockLP, pack: Pack, x: Vector, slack: float) -> Generator[Step, None, tuple[Vector, float]]:
-    """With no budget yet: a feasible point and its cost, or else an infinite cost."""
+    """With no budget yet: a feasible point and its cost. The cost is ∞ if there is none, or if `pack` stalls."""
     system = System(lp)
     for step in pack(system, system.lift(x)):  # `pack` is any method for min λ, started at x
         notes = step.notes | {"load_bound": step.lower}
@@ -63,7 +63,7 @@ def first_point(lp: BlockLP, pack: Pack, x: Vector, slack: float) -> Generator[S
 
 
 def point_of(lp: BlockLP, step: Step) -> Vector:
-    """A step's point, without the variable that is fixed at 1."""
+    """The x of a step on a `System`, without the extra variable that is fixed at 1."""
     return step.x()[: lp.P.size]
 
 

@@ -30,8 +30,9 @@ def keep_planes(
         value = c @ y + v @ (A @ y - b)  # g(v)
         best = max(best, value)
         model.add(y)  # from now on ĝ(u) ≤ cᵀy + uᵀ(Ay − b) for all u
-        # The model keeps v in a box, so that it has a peak. `best` tells it when that box must grow.
-        peak, height, x = model.peak(best)  # a small LP, max ĝ. Its dual gives x, the best mix of the answers
+        # A small LP maximizes ĝ over 0 ≤ v ≤ R. Its dual mixes the answers into the x of least cᵀx + R·Σ (Ax − b)⁺.
+        # R starts at 1, and grows fourfold while x breaks a row and height − best < R·Σ (Ax − b)⁺/10.
+        peak, height, x = model.peak(best)
         yield Step(x, v, lower=value, peak=peak)
         gap = height - best
         if gap <= EXACT * abs(height) or np.array_equal(peak, v):
@@ -40,7 +41,7 @@ def keep_planes(
 
 
 def nearest(model: Bundle, v: Vector, level: float, gap: float) -> Vector:
-    """min ‖u − v‖² with every plane at least `level` at u. We solve its dual, which has a weight for each plane."""
+    """The multipliers u nearest to v with every plane at least `level`. We solve the dual: a weight for each plane."""
     from scipy.optimize import minimize
 
     def point(weight: Vector) -> Vector:  # the best u for these weights; lengths are in units of the gap

@@ -55,7 +55,7 @@ def fgk(
         if fullest < 1 - margin(barrier, problem.m, precision):
             theta *= (1 + fullest) / (2 * fullest)  # step 4: use half of the room that is left
         elif precision > eps:
-            precision = max(precision / 2, eps)  # Theorem 1.6
+            precision = max(precision / 2, eps)  # keep θ, and spread more precisely (Theorem 1.6)
         else:
             return  # step 3
 
@@ -71,7 +71,6 @@ def flow_deviation(
 ) -> Generator[Step, None, Vector]:
     """Minimize Ψ(θAx) over P by the Frank–Wolfe method, and return x. No link may be full at the start."""
     A = problem.A
-    # "capacitated" keeps only those points of each block that fit the links by themselves: θAᵏyᵏ ≤ 1.
     P = within_capacity(problem, theta) if subproblem == "capacitated" else problem.P
     while True:
         z = theta * (A @ x)  # how full each link is
@@ -80,7 +79,7 @@ def flow_deviation(
         w = theta * (A @ y)
         lower = float(prices @ w) / theta  # Lemma 1.8
         if subproblem == "capacitated":
-            prices, lower = plain_proof(problem, P, prices)  # the same lemma, with those limits' duals added
+            prices, lower = plain_proof(problem, P, prices)  # the same lemma, for the original blocks
         value = barrier.value(z)  # Ψ
         promise = barrier.slope(z) @ (z - w)  # G: Ψ* ≥ Ψ − G, by (1.24)
         if promise <= eps * max(value - promise, 1):  # (1.30) is proved
@@ -98,40 +97,40 @@ def flow_deviation(
 
 
 def curvature_bound(barrier: Barrier, z: Vector, w: Vector) -> float:
-    """H: a bound on Ψ's second derivative from z towards w, which holds until Ψ climbs back to Ψ(z)."""
+    """H = ψ″(ψ⁻¹(Ψ(z)))·‖w − z‖² bounds Ψ's second derivative from z towards w, until Ψ climbs back to Ψ(z)."""
     return float(barrier.curvature(barrier.inverse(barrier.value(z))) * ((w - z) ** 2).sum())
 
 
 def margin(barrier: Barrier, m: int, eps: float) -> float:
-    """γ of Theorem 1.1: if spreading leaves a link within γ of full, θ is within ε of the best."""
+    """γ of Theorem 1.1, from ψ(1 − γ) = (1 + ε)·m·ψ(1 − ε). With a link within γ of full, θ is within ε of the best."""
     ceiling = m * (1 + eps) * max(barrier.psi(1 - max(eps, TIGHTEST)), 1)  # on Ψ, if θ could still grow by ε
     return max(1 - barrier.inverse(ceiling), TIGHTEST)
 
 
 def within_capacity(problem: Packing, theta: float) -> Product:
-    """The blocks, each cut down to the points that fit the capacities by themselves at throughput θ."""
+    """The blocks {y ∈ Pᵏ : Aᵏy ≤ 1/θ}: the points that fit the capacities by themselves at throughput θ."""
     pairs = zip(problem.P.blocks, problem.parts, strict=True)
-    return Product([Restricted(block, columns, 1 / theta) for block, columns in pairs], problem.P.columns)
+    return Product([Restricted(block, Ak, 1 / theta) for block, Ak in pairs], problem.P.columns)
 
 
 def plain_proof(problem: Packing, capacitated: Product, prices: Vector) -> tuple[Vector, float]:
-    """With the duals of the blocks' capacities added, prices prove as much over the original blocks."""
+    """p′ ∝ p + Σ μᵏ and min p′ᵀAy over the original P, where μᵏ ≥ 0 are the last call's duals of Aᵏy ≤ 1/θ."""
     duals = sum(block.duals for block in capacitated.blocks if isinstance(block, Restricted))
     return proof(problem, prices + duals)
 
 
 def maximum_flows(problem: Packing, x: Vector) -> Vector:
-    """Each block at its least congestion, as if it had the links to itself. The point `x` sets the LPs' units."""
-    x = x.copy()
-    for (block, columns), A in zip(problem.P, problem.parts, strict=True):
-        if (top := (A @ x[columns]).max()) > 0:
-            B, unit, zero = describe(block), x[columns].max(), np.zeros(problem.m)
-            rows = sparse.block_array([[B.A, None], [A * (unit / top), -np.ones((problem.m, 1))]])  # λ comes last
-            sides = np.r_[B.row_lower, zero - np.inf], np.r_[B.row_upper, zero]
-            bounds = np.r_[B.lower, 0], np.r_[B.upper, np.inf]
-            meter().tick(1)
-            lp = Polyhedron(rows, *(limit / unit for limit in (*sides, *bounds)))
-            x[columns] = unit * lp.minimize(np.r_[np.zeros(block.size), 1.0])[:-1]
+    """For each block by itself, the y ∈ Pᵏ with the least λ such that Aᵏy ≤ λ. The point `x` sets the LPs' units."""
+    x, zero = x.copy(), np.zeros(problem.m)
+    for (block, columns), Ak in zip(problem.P, problem.parts, strict=True):
+        if (top := (Ak @ x[columns]).max()) > 0:
+            B = describe(block)  # Pᵏ is row_lower ≤ B.A·y ≤ row_upper and lower ≤ y ≤ upper
+            unit = x[columns].max()
+            rows = sparse.block_array([[B.A, None], [Ak * (unit / top), -np.ones((problem.m, 1))]])  # λ comes last
+            sides = np.r_[B.row_lower, zero - np.inf] / unit, np.r_[B.row_upper, zero] / unit
+            bounds = np.r_[B.lower, 0] / unit, np.r_[B.upper, np.inf] / unit
+            meter().tick(1)  # it counts as one oracle call
+            x[columns] = unit * Polyhedron(rows, *sides, *bounds).minimize(np.r_[np.zeros(block.size), 1.0])[:-1]
     return x
 
 

@@ -18,15 +18,16 @@ def maximum_flow(network: Network, eps: float) -> Iterator[Step]:
     total = 0.0
     while state.log_volume < 0:  # until D ≥ 1
         lengths = state.length.copy()
-        shortest = state.distances().min()  # no flow is above D/shortest, and D is 1
-        for demands in network.commodities:  # lengths only grow, so an origin that we leave has no short path left
+        shortest = state.distances().min()  # of any demand, under ℓ; no flow is above D/shortest, and D is 1
+        for demands in network.commodities:  # each origin in turn; lengths only grow, so one visit is enough
             k, path, distance = state.shortest_path(demands)  # the nearest of this origin's demands
             while distance < (1 + eps) * shortest:
                 total += state.send(k, path)
                 k, path, distance = state.shortest_path(demands)
         state.rescale()
-        excess = state.congestion.max()  # divided by this, the flow fits
-        yield Step(state.routing(excess), lengths, total / excess, 1 / shortest, load=state.congestion / excess)
+        overload = state.congestion.max()  # the largest ratio of a link's flow so far to its capacity
+        x = state.routing(overload)  # divided by that, the flow fits
+        yield Step(x, lengths, total / overload, 1 / shortest, load=state.congestion / overload)
 
 
 def estimate_by_paths(network: Network) -> float:

@@ -15,7 +15,7 @@ from ..problems.problem import Problem
 
 
 def concurrent_flow(network: Network, estimate: float, eps: float) -> Iterator[Step]:
-    """Route all demands again and again, never more on a path than it holds. `estimate` is at least λ*."""
+    """Route all demands again and again, never more on a path than it holds. `estimate` is at least the least λ."""
     state = Lengths(network, eps)
     routed = 0.0  # S
     while state.log_volume < 0:  # until D ≥ 1
@@ -28,8 +28,9 @@ def concurrent_flow(network: Network, estimate: float, eps: float) -> Iterator[S
         state.rescale()
         load = state.congestion / routed  # all the flow sent so far, over u and over S
         estimate = min(estimate, load.max())
-        lower = float(network.demand @ state.distances())  # over D, which rescaling has made 1
-        yield Step(state.routing(routed), state.length, lower, load.max(), load=load, routed=routed)
+        lower = float(network.demand @ state.distances())  # Σ demand · distance under ℓ, over D, which is now 1
+        x = state.routing(routed)  # all the flow sent so far, over S
+        yield Step(x, state.length, lower, load.max(), load=load, routed=routed)
 
 
 def maximum_flow(network: Network, eps: float) -> Iterator[Step]:

@@ -39,7 +39,7 @@ def block_steps(
     """
     y, w = {}, {}
     for potential, blocks in turns:  # such as Exponential(α), and the numbers of the blocks that move now
-        prices = potential.prices(load)  # pᵢ = exp(α·loadᵢ) / Σ exp(α·loadⱼ), (2.13)
+        prices = potential.prices(load)  # for it, pᵢ = exp(α·loadᵢ) / Σ exp(α·loadⱼ), (2.13)
         target = load
         for k in blocks:
             y[k], w[k] = oracle(k, prices)

@@ -16,7 +16,7 @@ __all__ = ["form", "karakostas", "phases"]
 
 
 def phases(problem: Packing, eps: float) -> Iterator[Step]:
-    """Add every block's answer again and again, never more at once than the rows hold. A weight is u·ℓ/D."""
+    """Add every block's answer again and again, never more at once than the rows hold. Weights are prices."""
     A, P, m = problem.A, problem.P, problem.m
     weight = np.full(m, 1 / m)
     log_volume = math.log(m) + log_delta(m, eps)  # ln D

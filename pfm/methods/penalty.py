@@ -31,7 +31,10 @@ def exponential_slope(scaled: Vector, simplex: bool = False) -> Vector:
 def penalized(
     c: Vector, A: Matrix, b: Vector, oracle: Oracle, simplex: bool = False, gradient: Callable = project
 ) -> Iterator[Step]:
-    """Minimize cost + penalty for a growing γ = 1/δ. By default the penalty is (γ/2)·Σ (eᵢ⁺)², as in (3.49)."""
+    """Minimize cost + penalty for a growing γ. By default the penalty is (γ/2)·Σ (eᵢ⁺)², as in (3.49).
+
+    For congestion, with `simplex`, it is the largest vᵀe − ‖v‖²/2γ over the v ≥ 0 that sum to 1.
+    """
 
     def slope(cost: float, excess: Vector, change: Vector, tau: float) -> float:  # of cost + penalty, along a step
         return cost + gradient(gamma * (excess + tau * change), simplex) @ change
@@ -40,7 +43,7 @@ def penalized(
     gamma = 1.0
     while gamma < STIFFEST:
         excess = A @ x - b
-        v = gradient(gamma * excess, simplex)  # the multipliers: γe⁺, or exp(γe) with `exponential_slope`
+        v = gradient(gamma * excess, simplex)  # the penalty's gradient, and the multipliers: by default [γe]⁺
         y = oracle(c + v @ A)
         yield Step(x, v, lower=c @ y + v @ (A @ y - b), answer=y, gamma=gamma)  # g(v)
         along = partial(slope, float(c @ (y - x)), excess, A @ (y - x))

@@ -41,7 +41,10 @@ def random_rounding(routing: Routing, T: int, rng: np.random.Generator) -> Vecto
 
 
 def estimator(loads: Vector, T: int, optimum: float, rho: float, eps: float) -> Vector:
-    """Eₜ, before these rounds and after each: a bound on the chance that dice end above (1 + ε)·optimum."""
+    """Eₜ, before these rounds and after each: a bound on the chance that dice, from there on, fail.
+
+    They fail if some average load ends above (1 + ε)·optimum. No round puts more than the width ρ on a link.
+    """
     mu = optimum / rho
     played = np.vstack([np.zeros(loads.shape[1]), loads])
     log_weights = np.cumsum(np.log1p(eps * played / rho), axis=0)  # row t holds ln wᵢ after t rounds

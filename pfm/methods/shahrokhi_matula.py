@@ -25,14 +25,14 @@ def form(problem: Problem) -> Network:
 
 
 def shahrokhi_matula(network: Network, eps: float = 1e-3, alpha: float | str | None = None) -> Iterator[Step]:
-    """Move flow from the path that is most too long. `alpha` is αλ, or "theory", or None for our doubling rule."""
+    """Reroute the path that exceeds its demand's distance most. `alpha` is αλ, "theory", or None for our rule."""
     u = capacities(network)
     sharpness = BLUNT if alpha in (None, "theory") else float(alpha)  # αλ
     x = shortest_routing(network, 1 / u)  # step 1
     while (upper := (x.load / u).max()) > 0:
         if alpha == "theory":
             sharpness = theory_alpha(network, eps) * upper  # α = 2m²/ε, in this network's units
-        load = x.load / u
+        load = x.load / u  # each link's flow over its capacity
         potential = Exponential(sharpness / upper)
         prices = potential.prices(load)  # step 2: pᵢ ∝ exp(α·loadᵢ)
         lengths = prices / u
@@ -42,7 +42,7 @@ def shahrokhi_matula(network: Network, eps: float = 1e-3, alpha: float | str | N
         long = int((path_lengths(x, lengths) - distance[x.pair]).argmax())  # step 4
         short = shortest_path(network, lengths, x.pair[long])
         change = swap(x, long, short)  # step 5: what moving all of that path's flow would do
-        differ = change != 0
+        differ = change != 0  # the other links add a constant to Σ exp(α·loadᵢ)
         tau = line_search(potential, load[differ], (load + change / u)[differ]) if differ.any() else 0.0
         notes = {"alpha": sharpness, "potential": potential.value(load) / potential.alpha, "paths": x.flow.size}
         yield Step(x, lengths, lower, upper, load=load, change=change, tau=tau, pair=x.pair[long], **notes)
@@ -60,13 +60,13 @@ steps = checking(shahrokhi_matula, alpha=lambda alpha, name: alpha in (None, "th
 
 
 def theory_alpha(network: Network, eps: float) -> float:
-    """2m²/ε, which is stated for capacities of 1 and demands that sum to 1, in this network's units."""
+    """2m²/ε is stated for capacities of 1 and demands that sum to 1. We multiply it by mean(u)/Σ demand."""
     u = network.capacity[network.open & np.isfinite(network.capacity)]
     return 2 * u.size**2 / eps * u.mean() / network.demand.sum()
 
 
 def path_lengths(x: Routing, lengths: Vector) -> Vector:
-    """The length of each active path."""
+    """The length of each active path. Path j is the links `x.links[x.start[j] : x.start[j + 1]]`."""
     return np.add.reduceat(lengths[x.links], x.start[:-1])
 
 

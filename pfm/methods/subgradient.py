@@ -22,13 +22,13 @@ SIMPLEX_STRIDE = 0.2  # prices that sum to 1 have less far to go than an LP's mu
 def plain_subgradient(
     c: Vector, A: Matrix, b: Vector, oracle: Oracle, simplex: bool = False, stride: float = 1.0
 ) -> Iterator[Step]:
-    """Maximize g(v) by steps of stride/√t along the excess. The point is the average of the answers."""
+    """For min cᵀx with Ax ≤ b and x ∈ P: maximize g(v) by steps of stride/√t along the excess."""
     v = project(np.zeros(b.size), simplex)
     x = np.zeros(c.size)
     for t in count(1):
         y = oracle(c + v @ A)
         excess = A @ y - b  # a subgradient of g at v
-        x = x + (y - x) / t
+        x = x + (y - x) / t  # the average of the answers
         yield Step(x, v, lower=c @ y + v @ excess, answer=y)  # g(v)
         v = project(v + stride / np.sqrt(t) * excess, simplex)
 

@@ -18,7 +18,7 @@ from ..problems.packing import Packing
 def algorithm_gk(
     A: Matrix, oracle: Oracle, x: Vector, alpha: float, tau: float, least_gain: float = 0.0
 ) -> Iterator[Step]:
-    """Lower the largest load of Ax, from the point x. `oracle(cost)` is the cheapest point of P."""
+    """Lower the largest load of Ax from the point x, by fixed steps τ. `oracle(cost)` is the cheapest point of P."""
     before = math.inf
     while True:
         load = A @ x
@@ -27,7 +27,7 @@ def algorithm_gk(
         prices = weight / weight.sum()  # (2.13)
         y = oracle(prices @ A)  # step 1
         yield Step(x, prices, lower=prices @ (A @ y), upper=load.max(), load=load, potential=potential / alpha)
-        if before - potential < least_gain:  # step 3′: the last step gained less than Δ
+        if before - potential < least_gain:  # step 3′: the last step lowered Φ by less than Δ
             return
         before = potential
         x = (1 - tau) * x + tau * y  # step 2
@@ -36,7 +36,10 @@ def algorithm_gk(
 def rough_bounds(
     problem: Packing, control: WidthControl | None = None, start: Vector | None = None
 ) -> Generator[Step, None, tuple[Vector, float]]:
-    """The first stage, section 2.1.1: a point and a lower bound within a factor m, or with width control 2Q."""
+    """The first stage, section 2.1.1: a point, and a lower bound within a factor m of the oracle's own point.
+
+    With width control the factor is 2Q, where Q is the most nonzeros in a row.
+    """
     A = problem.A
     prices = np.full(problem.m, 1 / problem.m)
     cost = prices @ A
@@ -46,11 +49,12 @@ def rough_bounds(
     gamma = upper = (A @ x).max()
     yield Step(x, prices, lower, upper)
     while control and (gamma := gamma / 2) > lower > 0:
-        control.tighten(gamma)  # control.P is now P(γv), (2.7): P with every xⱼ ≤ γ/maxᵢ Aᵢⱼ
+        control.tighten(gamma)  # control.P is now (2.7): P with every xⱼ ≤ γ/maxᵢ Aᵢⱼ
         try:
             y = control.P.minimize(cost)
-        except Empty:  # so λ* > γ, and the empty block's duals are prices that prove it
-            prices, proved = proof(problem, control.objection())  # min pᵀAy over P, for those prices p
+        except Empty:  # so λ* > γ
+            weights = control.objection()  # Farkas's multiplier of each bound Aᵢⱼxⱼ ≤ γ, put on its row i
+            prices, proved = proof(problem, weights)
             yield Step(x, prices, proved, upper)
             return x, gamma
         if (A @ y).max() < upper:
@@ -72,11 +76,11 @@ def two_stages(problem: Packing) -> Iterator[Step]:
         alpha = 6 * math.log(max(problem.m, 2)) / sigma
         tau = safe_step(sigma, alpha, Q)
         for step in algorithm_gk(A, control.P.minimize, x, alpha / scale, tau, sigma**2 / (10 * Q)):  # step 1
-            # A bound on xⱼ that binds has a dual. Added to the price of xⱼ's row, it proves the bound for P itself.
+            # xⱼ's bound is Aᵢⱼxⱼ ≤ scale, for its largest Aᵢⱼ. Adding its dual to pᵢ gives a proof for P itself.
             prices = step.prices + control.surcharge()
             yield Step(step.x, prices, step.lower, step.upper, alpha=alpha, tau=tau, scale=scale, **step.notes)
         x = step.x
         if step.upper > lower + 2 * third:
-            lower += third  # step 2
+            lower += third  # step 2: the phase ended within a third of λ*
         else:
             upper = step.upper  # step 3

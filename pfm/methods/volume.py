@@ -45,7 +45,7 @@ def plain_volume(
     for t in count(1):
         y = oracle(c + v @ A)
         old, new = tangent(v, A @ x - b, simplex), tangent(v, A @ y - b, simplex)  # spare room counts only if priced
-        tau = np.clip(least_excess(old, new), 1 / np.sqrt(t), 1)  # with no floor, any feasible x would stay for ever
+        tau = np.clip(least_excess(old, new), 1 / np.sqrt(t), 1)  # with no floor, a feasible x could stay for ever
         x = (1 - tau) * x + tau * y  # (3.52)
         yield Step(x, v, lower=c @ y + v @ (A @ y - b), answer=y, tau=tau)  # g(v)
         v = project(v + stride / np.sqrt(t) * (A @ x - b), simplex)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core.halving import HALVINGS
-from ..core.steps import Step
+from ..core.steps import Step, oriented
 from ..machinery.base import Matrix, Unfit, Vector
 from ..machinery.meter import meter
 from ..problems.positive import PositiveLP
@@ -40,7 +40,7 @@ def increments(P: Matrix, C: Matrix, eps: float) -> Iterator[tuple[Vector, Vecto
         if not ((harm <= good) & (good > 0)).any():
             return
         more = x * ((harm <= (1 + eps) * good) & (good > 0))
-        x = x + eps * more / max((P @ more).max(), (C @ more)[short].max())  # no row gains more than ε
+        x = x + eps * more / max((P @ more).max(), (C @ more)[short].max())  # no row still in play gains over ε
     yield x / cover.min(), np.zeros(P.shape[0]), np.zeros(C.shape[0])
 
 
@@ -88,13 +88,13 @@ def _judge(lp: PositiveLP, x: Vector, p: Vector, q: Vector) -> Step:
         return Step(point, lower=math.inf, ray=lp.expand(endless))
     net, surplus = lp.packing.T @ p - lp.covering.T @ q, q.sum() - p.sum()
     if (net >= 0).all() and surplus > PROVES * q.sum():
-        return Step(None, lp.prices(p, q), *[lp.sign * math.inf] * 2)
+        return oriented(lp, None, math.inf, lp.prices(p, q), math.inf)
     tight = lp.sign * net < 0
     ratios = lp.cost[tight] / np.abs(net[tight])
     scale = ratios.max(initial=0.0) if lp.maximize else ratios.min() if ratios.size and surplus > 0 else 0.0
     valid = not (lp.maximize and ((lp.cost + scale * np.abs(net))[~tight] > 0).any())
     bound = scale * surplus + lp.sign * lp.offset if valid else -math.inf
-    return Step(point, lp.prices(scale * p, scale * q), *((-value, -bound) if lp.maximize else (bound, value)))
+    return oriented(lp, point, value, lp.prices(scale * p, scale * q), bound)
 
 
 def form(problem: Problem) -> PositiveLP:

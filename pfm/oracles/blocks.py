@@ -16,6 +16,7 @@ from ..machinery.meter import meter
 
 FINE = 1e4  # the size of the costs that HiGHS gets: large, so that its absolute tolerance is a fine one
 IDLE = 1e-6  # where the costs in use are below this share of the largest, that one is a penalty that hides them
+RAY_GAIN = 1e-8  # at the fine scale, a ray that gains a smaller share of the costs may be rounding
 
 
 class Block(Protocol):
@@ -84,7 +85,8 @@ class Polyhedron:
     def _highs(self) -> Any:
         """HiGHS's tolerances are absolute, so it gets entries near 1, and each variable in a fitting `_unit`."""
         weight, width = highs.equilibrate(self.A)
-        rows, self._sent = (weight * self.row_lower, weight * self.row_upper), (self.lower, self.upper)
+        rows = weight * self.row_lower, weight * self.row_upper
+        self._sent = self.lower, self.upper
         given = [sides[(sides > 0) & (sides < np.inf)] for sides in (np.abs(rows), np.abs(self._sent) / width)]
         unit = min((highs.usual(sides) for sides in given if sides.size), default=1.0)
         self._unit, self._weight = unit * width, weight / unit
@@ -126,14 +128,14 @@ class Polyhedron:
             self._money = size / scale
             lp.changeColsCost(self.size, every, cost / self._money)
             lp.setOptionValue("simplex_strategy", strategy)
-            status = highs.run(lp, watch=self.A.nnz > highs.LONG)
+            status = highs.run(lp)
             if status == "optimal":
                 return np.clip(self._unit * np.array(lp.getSolution().col_value), self.lower, self.upper)
             if status == "infeasible" and strategy == highs.PRIMAL:
                 raise Empty
             if status == "unbounded":
                 _, found, ray = lp.getPrimalRay()
-                if found and cost @ ray < (-1e-8 * size * np.abs(ray).max() if scale > 1 else 0.0):
+                if found and cost @ ray < (-RAY_GAIN * size * np.abs(ray).max() if scale > 1 else 0.0):
                     raise Unbounded(self._unit / self._unit.max() * ray)
             lp.clearSolver()
         raise highs.NumericalTrouble("HiGHS could not solve a block")
@@ -225,6 +227,12 @@ class Product:
     def __iter__(self) -> Iterator[tuple[Block, Indices | slice]]:
         return zip(self.blocks, self.columns, strict=True)
 
+    def require_rows(self) -> None:
+        """Raise `Unfit` unless every block lists its constraints."""
+        for block in self.blocks:
+            if not hasattr(block, "polyhedron"):
+                describe(block)  # says why not
+
     def cool(self) -> None:
         """Forget warm starts. They break ties, so a run would otherwise depend on the runs before it."""
         for block in self.blocks:
@@ -268,8 +276,7 @@ def product(P: "Product | Block | Sequence[Block]", columns: Sequence[ArrayLike]
             raise InputError(f"columns[{k}] must be {block.size} different column numbers, one for each variable")
     used = np.unique(np.concatenate([[], *owned]))
     if used.size < whole.size:
-        for block in whole.blocks:
-            describe(block)  # a linking column can be checked only against listed constraints
+        whole.require_rows()  # a linking column can be checked only against listed constraints
     if (missing := used != np.arange(used.size)).any():
         raise InputError(f"column {missing.argmax()} lies in no block; put it in a Box")
     return Product(whole.blocks, [own.astype(np.int64) for own in owned])

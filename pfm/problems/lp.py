@@ -12,12 +12,13 @@ from scipy import sparse
 
 from ..machinery.base import Indices, Matrix, Unfit, Vector, limits, matrix, vector
 from ..machinery.highs import equilibrate
-from ..oracles.blocks import Block, Box, Polyhedron, Product, Unbounded, describe, product
+from ..oracles.blocks import Block, Box, Polyhedron, Product, Unbounded, product
 from .problem import Problem
 
 LINKING = -1
 ROUNDING = 1e-9  # a reduced cost this small beside the terms that it sums is zero
 ZERO = 1e-9  # bounds that differ by this share of the objective's size are equal, but for rounding
+CLEARLY = 1e-7  # the share of its terms by which a sum must be positive to prove infeasibility, well above rounding
 FAR_BELOW = 1e-3  # an objective this much smaller than the data suggest is measured by its own size
 
 
@@ -158,7 +159,7 @@ class BlockLP(Problem):
     def _zero_for(self, distance: float) -> float:
         """`zero` costs a few passes over the matrix, and most runs end with their bounds more than 1e-9 apart."""
         unmeasured = type(self).zero is BlockLP.zero and "zero" not in vars(self)
-        return 0.0 if unmeasured and abs(distance) > 1e-9 else self.zero
+        return 0.0 if unmeasured and abs(distance) > ZERO else self.zero
 
     def _objective_size(self) -> float:
         """The largest cost times the largest limit, in units that bring the coefficients near 1."""
@@ -186,7 +187,10 @@ class BlockLP(Problem):
 
     def charge(self, prices: Vector) -> float:
         """vᵀb, each price on the side of its row that its sign picks."""
-        return float(prices @ np.where(prices > 0, self.row_upper, np.where(prices < 0, self.row_lower, 0.0)))
+        return float(prices @ self._side(prices))
+
+    def _side(self, prices: Vector) -> Vector:
+        return np.where(prices > 0, self.row_upper, np.where(prices < 0, self.row_lower, 0.0))
 
     def lagrangian(self, prices: Vector) -> float:
         """The bound (4.20) that these prices prove, in the model's own sense."""
@@ -196,11 +200,20 @@ class BlockLP(Problem):
         except Unbounded:
             return -self.sign * np.inf
 
+    def _refuted_by(self, prices: Vector) -> bool:
+        """Whether every x in P breaks the sum of the linking rows with these weights, so that none is feasible."""
+        cost = self.reduced_cost(prices, weight=0.0)
+        try:
+            x = self.P.minimize(cost)
+        except Unbounded:
+            return False
+        side = self._side(prices)
+        terms = np.abs(prices) @ (self._size @ np.abs(x) + np.abs(side))
+        return bool(cost @ x - prices @ side > CLEARLY * terms)
+
     def flat(self) -> FlatLP:
         """The whole model: the linking rows first, then each block's rows."""
-        for block in self.P.blocks:
-            if not hasattr(block, "polyhedron"):
-                describe(block)  # says why not
+        self.P.require_rows()
         whole = stack(self.c, self.A, self.row_lower, self.row_upper, self.P)
         whole.maximize, whole.offset = self.maximize, self.offset
         whole.row_names, whole.column_names = self.row_names, self.column_names

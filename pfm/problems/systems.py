@@ -34,12 +34,12 @@ class Inequalities:
 
 
 class System(Packing):
-    """An LP's linking rows as loads. A side gᵀx ≤ h has the load 1 + (gᵀx − h)/|h|, so it holds up to a load of 1."""
+    """An LP's linking rows as loads. A side gᵀx ≤ h has the load 1 + (gᵀx − h)/size, so it holds up to a load of 1."""
 
     def __init__(self, lp: BlockLP, budget: float | None = None, unit: float | None = None) -> None:
         self.sides, P = Inequalities(lp), lp.P
         G, h = self.sides.G, self.sides.h  # every row, written as Gx ≤ h
-        size = self.sides.sizes(P)  # |h|
+        size = self.sides.sizes(P)  # |h|; where h = 0 or g has both signs, at least max |gⱼ| times the reach of x in P
         if budget is not None:  # one more row, cost ≤ budget, whose size is `unit`
             G = sparse.vstack([G, lp.sign * lp.c[None, :]])  # the sign is −1 if the LP maximizes
             h = np.r_[h, lp.sign * (budget - lp.offset)]  # the offset is the objective's constant
@@ -48,7 +48,7 @@ class System(Packing):
         if (shift := size - h).any():  # the load is (Gx + shift)/size; the shift rides on a variable fixed at 1
             G = sparse.hstack([G, shift[:, None]])
             P = Product([*P.blocks, Box([1], [1])], [*P.columns, slice(P.size, P.size + 1)])
-        super().__init__(G, P, size, lp.name)  # `size` is this packing problem's b
+        super().__init__(G, P, size, lp.name)  # A is G, with each row over its size b
 
     def lift(self, x: Vector) -> Vector:
         """A point of the LP, with the fixed variable."""
@@ -56,4 +56,4 @@ class System(Packing):
 
     def multipliers(self, prices: Vector) -> Vector:
         """Prices on the loads, as one multiplier for each of the LP's own rows."""
-        return self.sides.multipliers(prices / self.b)
+        return self.sides.multipliers(prices / self.b)  # a row's upper side less its lower; the budget's is dropped

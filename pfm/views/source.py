@@ -10,6 +10,8 @@ from typing import Any
 from .. import listings
 
 STEP = "# Step(x, prices, lower, upper, **notes) only reports: a point, prices, and the bounds that they prove\n"
+PLUMBING = {"compiled", "matrix", "require", "whole"}  # these hold no mathematics
+WIDTH = 120  # as in the source
 
 
 def show_source(*functions: Any) -> None:
@@ -20,7 +22,7 @@ def show_source(*functions: Any) -> None:
 
 
 def listing(*functions: Any) -> str:
-    """Their source, each under the name of its file, after the imports and the constants that they use."""
+    """Their source, after the imports and the constants that they use. A last comment explains each unseen helper."""
     shown = [inspect.unwrap(getattr(function, "py_func", function)) for function in functions]
     names = {function.__name__ for function in shown}
     imports: set[tuple[str, str]] = set()
@@ -40,7 +42,18 @@ def listing(*functions: Any) -> str:
         last_place = place
     legend = STEP if (listings.__name__, "Step") in imports else ""
     top = "\n".join(filter(None, [_statements(imports) + legend, "".join(constants.values())]))
-    return "\n\n".join(part.rstrip("\n") + "\n" for part in [top, *sources] if part.strip())
+    return "\n\n".join(part.rstrip("\n") + "\n" for part in [top, *sources, _helpers(imports)] if part.strip())
+
+
+def _helpers(imports: set[tuple[str, str]]) -> str:
+    """The first line of the docstring of each function that comes from `listings`."""
+    lines = []
+    for name in sorted(name for home, name in imports if home == listings.__name__):
+        helper = getattr(listings, name)
+        if inspect.isfunction(helper) and helper.__doc__ and name not in PLUMBING:
+            summary = f"{name}: {helper.__doc__.splitlines()[0]}"
+            lines += textwrap.wrap(summary, WIDTH, initial_indent="# ", subsequent_indent="#     ")
+    return "\n".join(lines)
 
 
 def _globals(source: str, namespace: dict[str, Any]) -> list[str]:
@@ -67,7 +80,9 @@ def _origin(module: Any, name: str) -> tuple[str, str]:
 def _statements(imports: set[tuple[str, str]]) -> str:
     lines = [f"import {words}\n" for home, words in sorted(imports) if not home]
     for home in sorted({home for home, _ in imports if home}, key=lambda home: (home.startswith("pfm"), home)):
-        lines.append(f"from {home} import {', '.join(sorted(words for at, words in imports if at == home))}\n")
+        start = f"from {home} import "
+        names = ", ".join(sorted(words for at, words in imports if at == home))
+        lines += [f"{start}{some.rstrip(',')}\n" for some in textwrap.wrap(names, WIDTH - len(start))]
     return "".join(lines)
 
 
@@ -76,6 +91,7 @@ def _constant(module: Any, name: str) -> str:
     others = [other for title, other in list(sys.modules.items()) if title.startswith("pfm.")]
     for home in [module, *others]:
         defines = vars(home).get(name) is vars(module)[name]
-        if defines and (line := re.search(rf"^{name} = [^A-Z#\n]*(#.*)?\n", inspect.getsource(home), re.MULTILINE)):
-            return line[0]
+        if defines and (line := re.search(rf"^{name} = (.*?)(  #.*)?$", inspect.getsource(home), re.MULTILINE)):
+            by_itself = not re.search("[A-Z]", line[1])  # it needs no other constant
+            return f"{name} = {line[1] if by_itself else repr(vars(home)[name])}{line[2] or ''}\n"
     return f"{name} = {vars(module)[name]!r}\n"

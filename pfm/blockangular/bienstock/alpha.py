@@ -18,11 +18,11 @@ class Sharpness:
         self.value = self.theory = 3 * math.log(self.rows) / delta
 
     def soften(self, gap: float) -> None:
-        """Rule 2, after NX has improved the objective: near the optimum, a smoother potential allows longer steps."""
+        """Rule 2, after the restricted LP has found a cheaper point: a smoother potential allows longer steps."""
         if self.adapt:
-            self.value *= 0.1 if gap <= CLOSE else 0.9
+            self.value *= 0.1 if gap <= CLOSE else 0.9  # the gap is (upper − lower)/upper
 
     def sharpen(self) -> None:
-        """Rule 3, when a step paid in cost for slack that no row needs: the potential is too smooth."""
+        """Rule 3, after a step that raised cᵀx and ended with Ax ≤ b: the potential is too smooth."""
         if self.adapt:
             self.value = min(2 * self.value, SHARPEST * self.theory)

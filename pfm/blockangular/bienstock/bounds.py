@@ -2,15 +2,12 @@
 
 import math
 
-import numpy as np
-
 from ...machinery.base import Vector
 from ...oracles.blocks import Unbounded
 from ...problems.lp import BlockLP
 
 PASSES = 8  # the search over t gains little after so many passes over the blocks
 RAYS = 30  # a search that needs more rays to reach a finite g has met rounding
-MARGIN = 1e-7  # a proof of infeasibility must hold by this share of its terms
 
 
 def plain_bound(lp: BlockLP, v: Vector, budget: float) -> float:
@@ -21,7 +18,7 @@ def plain_bound(lp: BlockLP, v: Vector, budget: float) -> float:
 
 
 def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0) -> tuple[float, float]:
-    """The best bound g(t·v) for 0 ≤ t ≤ 1, (4.28), and its t. It stops when no more than `enough` is left to gain."""
+    """The best bound g(t·v), (4.28), and its t, sought from 0 to 1. It stops when only `enough` is left to gain."""
     high, g_high, falls = one_pass(lp, v, 1.0)
     if falls >= 0 or passes == 1:
         return g_high, high  # if g still rises at t = 1, then that is its top
@@ -45,27 +42,16 @@ def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0
 def one_pass(lp: BlockLP, v: Vector, t: float) -> tuple[float, float, float]:
     """Ask each block once: t, g(t·v), and the slope of g in t. Where g is −∞, t moves to where it is not.
 
-    The objective is cᵀx + `lp.offset`. `lp.sign` is 1, or −1 for a model that maximizes.
+    g bounds the least sign·(cᵀx + offset), where the sign is 1, or −1 for a model that maximizes.
     """
     for _ in range(RAYS):
-        cost = lp.reduced_cost(t * v)  # c + t·Aᵀv
+        cost = lp.reduced_cost(t * v)  # sign·c + t·Aᵀv
         try:
             x = lp.P.minimize(cost)
             g = cost @ x - t * lp.charge(v) + lp.sign * lp.offset  # (4.20); the charge is vᵀb
             return t, float(g), float(v @ (lp.A @ x) - lp.charge(v))
-        except Unbounded as block:  # L falls for ever along a ray: go to the t at which that ray is level
-            price, toll = lp.sign * lp.c @ block.ray, v @ (lp.A @ block.ray)
+        except Unbounded as found:  # the cost falls for ever along a ray: go to the t at which that ray is level
+            price, toll = lp.sign * lp.c @ found.ray, v @ (lp.A @ found.ray)
             if toll == 0 or (t := -price / toll) < 0:
                 break
     return 1.0, -math.inf, 0.0  # no t gives a bound
-
-
-def proves_infeasible(lp: BlockLP, pi: Vector) -> bool:
-    """Whether every x in P breaks the sum of the linking rows with the weights π."""
-    cost = lp.reduced_cost(pi, weight=0.0)
-    try:
-        x = lp.P.minimize(cost)
-    except Unbounded:
-        return False
-    limits = np.where(pi > 0, lp.row_upper, np.where(pi < 0, lp.row_lower, 0.0))
-    return bool(cost @ x - pi @ limits > MARGIN * (np.abs(pi) @ (abs(lp.A) @ np.abs(x) + np.abs(limits))))

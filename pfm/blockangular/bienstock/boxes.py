@@ -17,28 +17,28 @@ def main_algorithm(
 ) -> Generator[Step, None, tuple[float, float]]:
     """Close in on the least cost by testing budgets.
 
-    `decide(B)` wraps `b_phase`. It yields that phase's steps, and turns its verdict into two numbers: the lower bound
-    that it proved, and the least budget that it met. μ lies between 0 and 1.
+    `decide(B)` yields the steps of a B-phase. It returns the best lower bound that prices have proved so far, and the
+    least cost of a feasible point so far (without NX, the least budget that was ε-feasible). μ lies between 0 and 1.
     """
     while ceiling - lower > eps * max(abs(lower), abs(ceiling)):  # Step 2
         budget = (1 - mu) * lower + mu * ceiling  # Step 1
         proved, met = yield from decide(budget)
-        lower = max(lower, proved)  # (a): at least B, if B was too small
-        ceiling = min(ceiling, met)  # (b): at most B, if B was enough
+        lower = max(lower, proved)  # (a): the phase showed that B is too small
+        ceiling = min(ceiling, met)  # (b): or that it is enough
     return lower, ceiling
 
 
 def b_phase(core: Callable, budget: float, delta: float, eps: float) -> Generator[Step, None, bool]:
-    """Does FEAS(B), (4.3)-(4.5), have an ε-feasible point? The phase starts from a δ-feasible one.
+    """Is some x ∈ P ε-feasible for FEAS(B), (4.3)-(4.5)? That is, λ = max(cᵀx/B, maxᵢ (Ax)ᵢ/bᵢ) ≤ 1 + ε.
 
-    `core(δ)` yields block iterations at α = 3 ln m / δ. It returns the best lower bound so far, the least cost of a
-    feasible point so far, and the largest load λ at its end.
+    `core(δ)` yields block iterations at α = 3 ln m / δ, until λ ≤ 1 + δ or until they stop helping or run out. It
+    returns the best lower bound so far, the least cost of a feasible point so far, and λ.
     """
     while True:
         delta = max(delta / 2, eps)  # Step I
         lower, upper, congestion = yield from core(delta)  # Step II
         if lower >= budget:
-            return False  # (a): the prices prove that B is too small
+            return False  # (a): the prices prove that no point costs less than B
         if upper < budget:
             return True  # a point that breaks no row at all is within the budget
         if delta == eps:
@@ -71,7 +71,7 @@ def nx(
     """From the columns that x uses: a feasible point y, the best step β from x towards y, a lower bound and its tolls.
 
     `solve(columns)` gives the optimum of `lp` on these columns alone, and the duals of its linking rows.
-    It raises if there is none. `loads(x)` is the potential's z at x.
+    It raises if there is none. `loads(x)` is z = (cᵀx/B, (Ax)ᵢ/bᵢ), and the potential is Σ exp(αzᵢ).
     """
     support = np.flatnonzero(np.abs(x) > theta)  # nx.0
     y, v = solve(support)  # nx.1

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...core.steps import Step
-from ...machinery.base import InputError, Unfit
+from ...machinery.base import InputError
 from ...problems.forms import as_lp
 from ...problems.lp import BlockLP
 from ...problems.problem import Problem
 from . import boxes
 from .alpha import CLOSE
-from .bounds import PASSES, proves_infeasible, strengthen
+from .bounds import PASSES, strengthen
 from .state import State, iterate
 from .support_lp import NoOptimum
 
@@ -48,8 +48,7 @@ class Stalled(Exception):
 def form(problem: Problem) -> BlockLP:
     """Any problem as a block-angular LP. NX needs to see the blocks' rows, so an oracle alone will not do."""
     lp = as_lp(problem)
-    if not all(hasattr(block, "polyhedron") for block in lp.P.blocks):
-        raise Unfit("a block has only an oracle, and NX needs its polyhedron() too")
+    lp.P.require_rows()
     return lp
 
 
@@ -213,7 +212,7 @@ def call_nx(s: State) -> Iterator[Step]:
     except NoOptimum as why:  # a ray of LP(h) is a ray of the model; its proof of infeasibility may hold there too
         if why.y is not None:
             yield s.report(why.y, -math.inf, ray=why.ray, **notes)
-        elif why.farkas is not None and known == math.inf and proves_infeasible(s.lp, why.farkas):
+        elif why.farkas is not None and known == math.inf and s.lp._refuted_by(why.farkas):
             yield s.report(v=why.farkas, lower=math.inf, **notes)
         else:
             yield s.report(**notes)
@@ -230,7 +229,7 @@ def price_bound(s: State) -> Step:
     """What the potential's own prices prove: a lower bound (4.18), or that no budget is enough."""
     prices = s.potential.prices(s.violation)
     weight, pi = s.system.multipliers(prices)
-    if s.upper == math.inf and pi.any() and proves_infeasible(s.lp, pi):
+    if s.upper == math.inf and pi.any() and s.lp._refuted_by(pi):
         return s.report(v=pi, lower=math.inf)
     return lower_bound(s, pi / weight, **_passes(s, not s.on.nx)) if prices[0] > FAINT else s.report()
 

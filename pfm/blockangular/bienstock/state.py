@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import strategies
 from ...core.potentials import Exponential
-from ...core.steps import Step, relative_gap
+from ...core.steps import Step, oriented, relative_gap
 from ...machinery.base import Vector
 from ...oracles.blocks import Unbounded
 from ...problems.lp import BlockLP
@@ -93,7 +93,7 @@ class State:
         self.lower, self.upper, self.ceiling = max(self.lower, lower), min(self.upper, upper), min(self.ceiling, upper)
         notes.update(phase=self.phases, delta=self.delta, alpha=self.alpha.value, violation=self.violation.max())
         notes.update(budget=self.lp.sign * self.budget, ceiling=self.lp.sign * self.ceiling)
-        return Step(y, v, *((-upper, -lower) if self.lp.maximize else (lower, upper)), **notes)
+        return oriented(self.lp, y, upper, v, lower, **notes)
 
     def report_point(self, x: Vector, **notes: Any) -> Step:
         """A step with x as an upper bound, if x is feasible."""

@@ -67,7 +67,7 @@ def stepsize(a: Vector, beta: Vector, last: float = 0.0, bisect: bool = True) ->
     tau = newton(a, beta, guess, digits=3)  # and then its floor
     start = log_sum(a, beta, 0.0)
     if log_sum(a, beta, tau) > min(start, log_sum(a, beta, last)):
-        tau = newton(a, beta, tau, digits=5)  # no better than staying, or than the last step: look closer
+        tau = newton(a, beta, tau, digits=5)  # worse than staying, or than the last step: look closer
     return tau if log_sum(a, beta, tau) < start else 0.0
 
 

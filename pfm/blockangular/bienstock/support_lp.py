@@ -95,7 +95,7 @@ class Restricted:
             basis = highspy.HighsBasis()
             basis.col_status, basis.row_status = list(self.column_status[support]), list(self.row_status[rows])
             model.setBasis(basis)
-        status = highs.run(model, watch=A.nnz > highs.LONG)
+        status = highs.run(model)
 
         def point(values: Any) -> Vector:
             return np.bincount(support, unit * values, self.unit.size).astype(float)

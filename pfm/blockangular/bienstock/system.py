@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ...machinery.base import Indices, Vector
 from ...problems.lp import BlockLP
+from ...problems.systems import Inequalities
 
 SLACK = -1e9  # the violation of the budget row while there is no budget: its price is then zero
 FAINT = 1e-12  # a smaller price is near underflow, and no proof may rest on it
@@ -20,10 +21,9 @@ class System:
     """
 
     def __init__(self, lp: BlockLP) -> None:
-        above, below = np.flatnonzero(lp.row_upper < np.inf), np.flatnonzero(lp.row_lower > -np.inf)
-        self.lp, self.row, self.side = lp, np.r_[above, below], np.r_[np.ones(above.size), -np.ones(below.size)]
-        self.H = sparse.vstack([sparse.csr_array(lp.sign * lp.c[None, :]), lp.A[above], -lp.A[below]], format="csr")
-        self.d = np.r_[math.inf, lp.row_upper[above], -lp.row_lower[below]]
+        self.lp, self.sides = lp, Inequalities(lp)
+        self.H = sparse.vstack([sparse.csr_array(lp.sign * lp.c[None, :]), self.sides.G], format="csr").sorted_indices()
+        self.d = np.r_[math.inf, self.sides.h]
         self.scale, self.size, self.by_column = np.ones(self.d.size), abs(self.H), sparse.csc_array(self.H)
         self.row_of = np.repeat(np.arange(self.d.size), np.diff(self.H.indptr))  # of each entry
         gives, largest = np.zeros((2, self.d.size))
@@ -63,10 +63,10 @@ class System:
 
     def limits(self, rows: Indices) -> Vector:
         """For each linking row of the model, the scale of its upper limit if that is among `rows`, or else 0."""
-        rows = rows[self.side[rows - 1] > 0]
-        return np.bincount(self.row[rows - 1], self.scale[rows], self.lp.m).astype(float)
+        upper = np.isin(np.arange(1, self.d.size), rows) & (self.sides.sign > 0)
+        return self.sides.multipliers(upper * self.scale[1:])
 
     def multipliers(self, prices: Vector) -> tuple[float, Vector]:
         """The potential's prices as π₀ for the objective and π for the model's linking rows, equation (4.6)."""
         pi = np.where(prices > FAINT, prices, 0.0) / self.scale
-        return float(pi[0]), np.bincount(self.row, self.side * pi[1:], self.lp.m).astype(float)
+        return float(pi[0]), self.sides.multipliers(pi[1:])

@@ -1,5 +1,6 @@
 """Where an LP is cut for the oracles. Its own blocks are a hint: flows are taken wherever their rows lie."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,12 +40,15 @@ class Cut(NamedTuple):
         return sum(flow.column.size for flow in self.flows if flow.through.size > 2)
 
 
-def cut(lp: BlockLP) -> Cut | None:
-    """The LP as flows, general blocks and explicit columns. None if linking columns still tie blocks together."""
+def cut(lp: BlockLP, flat: Callable[[], FlatLP] | None = None) -> Cut | None:
+    """The LP as flows, general blocks and explicit columns. None if linking columns still tie blocks together.
+
+    `flat()` gives the LP's rows in one matrix, where the caller keeps them.
+    """
     cost, columns = lp.sign * lp.c, lp.P.indices()
     if given := _as_given(lp, cost, columns):
         return given
-    whole = stack(lp.c, lp.A, lp.row_lower, lp.row_upper, lp.P)
+    whole = flat() if flat else stack(lp.c, lp.A, lp.row_lower, lp.row_upper, lp.P)
     inside, balance = whole.row_block != LINKING, balances(whole)
     opaque = np.flatnonzero([not hasattr(block, "polyhedron") for block in lp.P.blocks])
     found = own = find_flows(whole, cost, balance & inside)

@@ -8,8 +8,8 @@ from scipy import sparse
 from ...machinery import highs
 from ...machinery.base import Indices, Matrix, Vector
 from ...machinery.highs import DUAL, PRIMAL
+from ...problems.lp import CLEARLY
 from .atoms import ALONE, RETIRED
-from .model import CLEARLY
 from .pricing import Pricing
 
 EITHER = 0  # the simplex strategy that lets HiGHS choose between DUAL and PRIMAL
@@ -57,7 +57,7 @@ class Restricted:
     def find_basis(self) -> None:
         """Run the interior point method and its crossover, and keep only the basis: their duals carry more rounding."""
         self.lp.setOptionValue("solver", "ipm")
-        highs.run(self.lp, watch=True)
+        highs.run(self.lp)
         basis = self.lp.getBasis()
         self.lp.setOptionValue("solver", "simplex")
         self.lp.clearSolver()
@@ -146,7 +146,7 @@ class Restricted:
         """From a warm start only "optimal" is believed. Anything else is tried again cold, by each simplex method."""
         for strategy in (EITHER, PRIMAL, DUAL) if self.lp.getBasis().valid else (PRIMAL, DUAL):
             self.lp.setOptionValue("simplex_strategy", strategy)
-            status = highs.run(self.lp, watch=self.lp.getNumNz() > highs.LONG)
+            status = highs.run(self.lp)
             if status == "optimal" or (status != "unknown" and strategy != EITHER):
                 break
             self.lp.clearSolver()
@@ -156,12 +156,11 @@ class Restricted:
         """A change of weights that lowers the cost for ever: the best within a box, among those that keep every row."""
         atoms, lone = self.price.atoms, np.flatnonzero(self.atom >= 0)
         lone = lone[atoms.group[self.atom[lone]] == ALONE]
-        lower, upper = (np.sign(side) * np.isinf(side) for side in atoms.limits(self.atom[lone]))
-        cone = highs.model(self.cost[lone], self.load[lone].T, self.room - np.inf, 0 * self.room, lower, upper, **TIGHT)
-        if highs.run(cone) != "optimal":
+        rows = self.load[lone].T, self.room - np.inf, self.room
+        if (direction := highs.best_ray(self.cost[lone], *rows, *atoms.limits(self.atom[lone]))) is None:
             return None
-        direction, change = np.array(cone.getSolution().col_value), np.zeros(len(atoms))
-        change[self.atom[lone]] = self.span[lone] * np.where(np.abs(direction) > NOISE, direction, 0.0)
+        direction[np.abs(direction) <= NOISE * np.abs(direction).max()] = 0.0
+        change = np.bincount(self.atom[lone], self.span[lone] * direction, len(atoms)).astype(float)
         return change if atoms.cost @ change < -CLEARLY * (np.abs(atoms.cost) @ np.abs(change)) else None
 
     def weights(self) -> Vector:

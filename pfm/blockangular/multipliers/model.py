@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...core.steps import Step
+from ...core.steps import Step, oriented
 from ...machinery.base import Indices, Matrix, Unfit, Vector
 from ...oracles.blocks import Empty
 from ...problems.forms import as_lp
-from ...problems.lp import LINKING, BlockLP
+from ...problems.lp import CLEARLY, LINKING, BlockLP
 from ...problems.network import Network, Routing
 from ...problems.problem import Problem
 from ...problems.systems import Inequalities
@@ -22,7 +22,6 @@ from .flows import Flow, node_potentials, path_shard
 from .oracles import Arcs, BlockShard, OptionalPaths, PathShard, Shard
 
 SHARD_ARCS = 600_000  # a shard of this size is priced in some hundredths of a second, so Ctrl-C never waits long
-CLEARLY = 1e-7  # the share of its terms by which a sum must be positive to prove infeasibility, well above rounding
 
 
 class Model(Problem):
@@ -55,11 +54,10 @@ class Model(Problem):
         """New weights and their load, without the flow that overloads a row and need not be sent."""
         return atoms.weight.copy(), load
 
-    def step(self, x: Any, value: float, prices: Vector | None, bound: float, **notes: Any) -> Step:
+    def step(self, x: Any, value: float, prices: Vector | None, bound: float, /, **notes: Any) -> Step:
         """A step in the sense of the user's model, from a point of this `value` and prices that prove this `bound`."""
-        if self.maximize:
-            return Step(x, prices, self.offset - value, self.offset - bound, **notes)
-        return Step(x, prices, self.offset + bound, self.offset + value, **notes)
+        offset = -self.offset if self.maximize else self.offset
+        return oriented(self, x, value + offset, prices, bound + offset, **notes)
 
     def _explicit(self, column: Indices, cost: Vector, load: Matrix, lower: Vector, upper: Vector) -> None:
         arrays = np.ones(column.size, np.int8), column.astype(np.int32), np.arange(column.size + 1, dtype=np.int32)

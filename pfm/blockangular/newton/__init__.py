@@ -7,26 +7,28 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.steps import Step
-from ...oracles.blocks import describe
 from ...problems.forms import as_lp
-from ...problems.lp import BlockLP
+from ...problems.lp import BlockLP, FlatLP
 from ...problems.problem import Problem
 from .estimate import estimate
 
-__all__ = ["estimate", "form", "newton"]
+__all__ = ["estimate", "factorising", "form", "newton"]
 
 
 def form(problem: Problem) -> BlockLP:
     """The problem as an LP whose blocks all list their rows. Linking columns stay as they are."""
     lp = problem if isinstance(problem, BlockLP) else as_lp(problem)
-    for block in lp.P.blocks:
-        if not hasattr(block, "polyhedron"):
-            describe(block)  # raises Unfit, and says why
+    lp.P.require_rows()
     return lp
 
 
 def newton(lp: BlockLP, eps: float = 1e-3, workers: int = 1, scheduler: Any = None) -> Iterator[Step]:
     """A step for each iteration. It claims a bound once its residuals are down to rounding."""
+    return factorising(lp, eps, workers, scheduler, lp.flat())
+
+
+def factorising(lp: BlockLP, eps: float, workers: int, scheduler: Any, whole: FlatLP) -> Iterator[Step]:
+    """`newton`, for a caller who has the LP's rows in one matrix already."""
     from .proofs import proofs
 
-    yield from proofs(lp.flat(), eps, workers, scheduler)
+    yield from proofs(whole, eps, workers, scheduler)

@@ -13,7 +13,7 @@ INSIDE = 0.9  # a step goes at most this share of the way to the nearest bound
 def path_following(
     A: Vector, b: Vector, c: Vector, block: Indices, sigma: float, x: Vector, y: Vector, z: Vector
 ) -> Iterator[Step]:
-    """Minimize cᵀx subject to Ax = b and x ≥ 0, from any x > 0 and z > 0. Row i lies in `block[i]`."""
+    """Minimize cᵀx subject to Ax = b and x ≥ 0, from any x > 0 and z > 0; z aims at c + Aᵀy. Row i is in `block[i]`."""
     while True:
         upper = float(c @ x) if np.allclose(A @ x, b, rtol=1e-9) else np.inf  # once x keeps the rows
         lower = float(-b @ y) if (c + A.T @ y >= 0).all() else -np.inf  # once no reduced cost is negative
@@ -30,7 +30,7 @@ def path_following(
 
 
 def solve_by_blocks(N: Vector, r: Vector, block: Indices) -> Vector:
-    """Solve N·dy = r for an arrowhead N. The linking rows have the block number −1."""
+    """Solve N·dy = r for a symmetric arrowhead N. The linking rows have the block number −1."""
     link = block == -1
     blocks = [block == k for k in range(block.max() + 1)]
     S, s = N[link][:, link], r[link]
