@@ -34,10 +34,7 @@ def large(plan: Plan) -> list[Record]:
 
 
 def _own(plan: Plan, model: Record, eps: float = EPS, **more: Any) -> Record:
-    """A run of `auto`. Sections that need the same one share it."""
-    if (job := repr((model, eps, more))) not in plan.timed:
-        plan.timed[job] = runs.measure(model, "auto", eps, warm="newton", **more)
-    return plan.timed[job]
+    return plan.auto(model, eps, warm="newton", **more)
 
 
 def _highs(model: Record, own: list[Record], times: float) -> dict[str, Record]:

@@ -23,10 +23,10 @@ class Plan:
     data: Path | None = None  # the folder of public instances
     timed: dict[str, Record] = field(default_factory=dict)
 
-    def auto(self, model: Record, eps: float) -> Record:
+    def auto(self, model: Record, eps: float, **more: Any) -> Record:
         """A run of `auto`. Sections that need the same one share it."""
-        if (job := repr((model, eps))) not in self.timed:
-            self.timed[job] = measure(model, "auto", eps)
+        if (job := repr((model, eps, more))) not in self.timed:
+            self.timed[job] = measure(model, "auto", eps, **more)
         return self.timed[job]
 
     def race(self, model: Record, eps: float, times: float, first: str = HIGHS[0], baseline: bool = False) -> Record:
