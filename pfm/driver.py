@@ -125,7 +125,8 @@ def _drive(run: Run, referee: Referee, steps: Any, eps: float, *limits: int | No
     except TimeUp:
         status = "limit"
     except NumericalTrouble as trouble:
-        status, referee.complaint = "stalled", str(trouble)
+        status = "stalled"
+        referee.complaint = str(trouble)
     run.check()
     return run.verdict(eps) or status
 
@@ -143,7 +144,8 @@ def _result(run: Run, referee: Referee, solver: str, note: str, status: str) -> 
         notes.insert(0, referee.why_infeasible())
     if result.trusted:
         notes.append(f"the proof trusts the oracle of {', '.join(result.trusted)}")
-    result.message, result.seconds = "; ".join(filter(None, notes)), run.meter.seconds
+    result.message = "; ".join(filter(None, notes))
+    result.seconds = run.meter.seconds
     return result
 
 
@@ -179,7 +181,8 @@ def _settled(problem: Problem) -> tuple[Step, str] | None:
     """The answer for a network that needs no method: it has no demand, or a demand with no route."""
     if not isinstance(problem, Network):
         return None
-    lost, lengths = problem.stranded, np.zeros(problem.m)
+    lost = problem.stranded
+    lengths = np.zeros(problem.m)
     if lost.size == problem.demand.size and (problem.maximize or not lost.size):
         return Step(Routing.from_paths(problem, []), lengths, 0.0, 0.0), "there is nothing to route"
     if problem.maximize or not lost.size:

@@ -17,9 +17,12 @@ class Closed(BlockLP):
     """
 
     def __init__(self, lp: BlockLP) -> None:
-        self.lp, self.sides, n = lp, Inequalities(lp), lp.P.size
+        self.lp = lp
+        self.sides = Inequalities(lp)
+        n = lp.P.size
         G, h = self.sides.G, self.sides.h
-        lower, upper, is_open = np.full(n, -np.inf), np.full(n, np.inf), np.zeros(n, bool)
+        lower, upper = np.full(n, -np.inf), np.full(n, np.inf)
+        is_open = np.zeros(n, bool)
         for block, columns in lp.P:
             if hasattr(block, "polyhedron"):
                 shape = block.polyhedron()
@@ -58,10 +61,12 @@ class Closed(BlockLP):
 
         `weight` is the objective's, which is 0 in a proof of infeasibility.
         """
-        G, c = self.sides.G, weight * self.sign * self.c
+        G = self.sides.G
+        c = weight * self.sign * self.c
         w = np.maximum(self.sides.sign * v[self.sides.row], 0.0)
         i, j = self.covers
-        paid, share = -(G.T @ w), np.ones(w.size)
+        paid = -(G.T @ w)
+        share = np.ones(w.size)
         over = paid[j] > c[j]  # scale down the rows of a variable that is paid more than it costs
         np.minimum.at(share, i[over], c[j[over]] / paid[j[over]])
         w *= share

@@ -44,11 +44,13 @@ def sparsest_cut(network: Network, lengths: ArrayLike | None = None) -> tuple[li
     Without `lengths`, a network of up to 20 nodes gets the exact answer. Otherwise this is the best cut of a sweep,
     which can miss. Good `lengths` are the duals of a solve: they are long where the network is tight.
     """
-    best, bound = np.zeros(network.n, bool), 0.0
+    best = np.zeros(network.n, bool)
+    bound = 0.0
     for sides in candidate_cuts(network, lengths):
         ratios = cut_ratios(network, sides)
         if ratios.max(initial=0.0) > bound:
-            best, bound = sides[ratios.argmax()], float(ratios.max())
+            best = sides[ratios.argmax()]
+            bound = float(ratios.max())
     return list(compress(network.nodes, best)), bound
 
 

@@ -63,7 +63,8 @@ def _flow_reach(form: FlowPacking) -> Vector:
 
     Flow round a cycle would make the width infinite, and no oracle returns it, so a walk crosses the link only once.
     """
-    g, most = form.network.graph, np.zeros((len(form.flows), form.network.m))
+    g = form.network.graph
+    most = np.zeros((len(form.flows), form.network.m))
     seen_from = cache(lambda node: np.isfinite(g.tree(np.ones(g.arcs), node)[0]))
     onward = np.array([seen_from(v) if g.through[v] else np.arange(g.n) == v for v in range(g.n)])
     for k, block in enumerate(form.flows):

@@ -23,25 +23,34 @@ class Restricted:
     """
 
     def __init__(self, block: Block, C: Any, limit: ArrayLike) -> None:
-        self.block, self.size, self.inner, self.C = block, block.size, describe(block), matrix(C, block.size)
-        self.limit, self.duals = vector(limit, self.C.shape[0], "limit"), np.zeros(self.C.shape[0])
+        self.block, self.size = block, block.size
+        self.inner = describe(block)
+        self.C = matrix(C, block.size)
+        self.limit = vector(limit, self.C.shape[0], "limit")
+        self.duals = np.zeros(self.C.shape[0])
         self.empty = False
         self._lp: Any = None
-        self._unit, self._limit = 1.0, np.zeros(0)
+        self._unit = 1.0
+        self._limit = np.zeros(0)
 
     def polyhedron(self) -> Polyhedron:
-        B, free = self.inner, np.full(self.limit.size, -np.inf)
+        B = self.inner
+        free = np.full(self.limit.size, -np.inf)
         rows = sparse.vstack([self.C, B.A]), np.r_[free, B.row_lower], np.r_[self.limit, B.row_upper]
         return Polyhedron(*rows, B.lower, B.upper)
 
     def minimize(self, cost: Vector) -> Vector:
-        y, count = np.asarray(self.block.minimize(cost), dtype=float), self.limit.size
-        self.duals, self.empty = np.zeros(count), False
+        y = np.asarray(self.block.minimize(cost), dtype=float)
+        count = self.limit.size
+        self.duals = np.zeros(count)
+        self.empty = False
         if (self.C @ y <= self.limit).all():  # the block's own oracle is far quicker, and often enough
             return y
         if self._lp is None:
             self._build(y)
-        lp, size, limit = self._lp, np.abs(cost).max() or 1.0, self.limit / (self._norm * self._unit)
+        lp = self._lp
+        size = np.abs(cost).max() or 1.0
+        limit = self.limit / (self._norm * self._unit)
         lp.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), cost / size)
         if not np.array_equal(limit, self._limit):
             for row in range(count):
@@ -52,7 +61,8 @@ class Restricted:
             lp.clearSolver()
             status = highs.run(lp)
         if status == "infeasible":
-            self.duals, self.empty = np.abs(lp.getDualRay()[2][:count]) / self._norm, True
+            self.duals = np.abs(lp.getDualRay()[2][:count]) / self._norm
+            self.empty = True
             raise Empty
         if status != "optimal":
             raise highs.NumericalTrouble("HiGHS could not solve a restricted block")
@@ -84,18 +94,23 @@ class WidthControl:
     def __init__(self, problem: Packing, kind: str = "bounds") -> None:
         if kind == "blocks" and len(problem.P) == 1:
             raise InputError('with one block, width_control="blocks" is the whole problem again; use "bounds"')
-        parts, shapes = [matrix(part) for part in problem.parts], [describe(block) for block in problem.P.blocks]
+        parts = [matrix(part) for part in problem.parts]
+        shapes = [describe(block) for block in problem.P.blocks]
         floors = [-largest(-part, B.lower, B.upper) for part, B in zip(parts, shapes, strict=True)]
         floor = np.sum(floors, axis=0)  # the least load of each row
-        self.m, self.kind, self.parts, self.rows, self.others, self.blocks = problem.m, kind, parts, [], [], []
+        self.m, self.kind, self.parts = problem.m, kind, parts
+        self.rows, self.others, self.blocks = [], [], []
         for block, part, B, own in zip(problem.P.blocks, parts, shapes, floors, strict=True):
             if kind == "blocks":
                 i = np.flatnonzero((np.diff(part.indptr) > 0) & np.isfinite(floor))
-                C, others = part[i], floor[i] - own[i]
+                C = part[i]
+                others = floor[i] - own[i]
             else:  # (2.8): each variable is bounded by the row in which it weighs most
-                row, weight = part.argmax(axis=0).ravel(), part.max(axis=0).toarray().ravel()
+                row = part.argmax(axis=0).ravel()
+                weight = part.max(axis=0).toarray().ravel()
                 j = np.flatnonzero((weight > 0) & np.isfinite(floor[row]))
-                i, C = row[j], sparse.diags_array(weight, format="csr")[j]
+                i = row[j]
+                C = sparse.diags_array(weight, format="csr")[j]
                 others = floor[i] - weight[j] * B.lower[j]
             self.rows.append(i)
             self.others.append(others)
@@ -114,7 +129,8 @@ class WidthControl:
             if self.kind == "blocks":
                 most[k, self.rows[k]] = block.limit
             else:
-                upper, j = block.inner.upper.copy(), block.C.indices
+                upper = block.inner.upper.copy()
+                j = block.C.indices
                 upper[j] = np.minimum(upper[j], block.limit / block.C.data)
                 most[k] = largest(self.parts[k], block.inner.lower, upper)
         return most

@@ -23,7 +23,8 @@ PENALTY_CAPS = 1e3, 1e6  # times a usual cost: an idle penalty works as well at 
 def general(lp: BlockLP) -> Iterator[Step]:
     """Answers to the LP as it is, then with tight tolerances, then to tamed and rescaled versions of it."""
     flat = lp.flat()
-    flat.c, doubted = lp.sign * lp.c, False
+    flat.c = lp.sign * lp.c
+    doubted = False
 
     def step(x: Vector | None, y: Vector | None, value: float, **notes: Vector) -> Step:
         prices, block_duals = (None, None) if y is None else np.split(y, [lp.m])

@@ -48,7 +48,8 @@ class ProgramChecker:
     """A point is a vector, and every row has a multiplier."""
 
     def __init__(self, problem: BlockLP | MinMax, tolerance: float, do: Floats) -> None:
-        self.lp, self.tolerance, self.do = Sheet(problem), tolerance, do
+        self.lp = Sheet(problem)
+        self.tolerance, self.do = tolerance, do
         self.trusted = tuple(sorted({type(block).__name__ for block, _ in self.lp.oracles}))
 
     def point(self, x: Any) -> Point:

@@ -81,7 +81,8 @@ class Fractions(Floats):
         return np.array([self.number(value) for value in values.tolist()], dtype=object)
 
     def times(self, A: Matrix, v: Vector) -> Any:
-        entries, sums = A.tocoo(), self.vector(np.zeros(A.shape[0]))
+        entries = A.tocoo()
+        sums = self.vector(np.zeros(A.shape[0]))
         used = v[entries.col] != 0
         np.add.at(sums, entries.row[used], self.vector(entries.data[used]) * self.vector(v)[entries.col[used]])
         return sums

@@ -35,12 +35,14 @@ def _walk(net: Network, x: Any) -> tuple[Vector, Vector]:
     pair, start, links = np.asarray(x.pair), np.asarray(x.start), np.asarray(x.links)
     whole = all(array.ndim == 1 and array.dtype.kind == "i" for array in (pair, start, links))
     require(whole and start.size == pair.size + 1, "the paths are not lists of demands and links by number")
-    flow, load = numbers(x.flow, pair.size, "the path flows"), np.zeros(net.m)
+    flow = numbers(x.flow, pair.size, "the path flows")
+    load = np.zeros(net.m)
     require((flow >= 0).all(), "a path has negative flow")
     require((start[1:] > start[:-1]).all() and start[0] == 0 and start[-1] == links.size, "a path is empty")
     known = ((pair >= 0) & (pair < net.demand.size)).all()
     require(known, "a path names a demand that the network lacks; is this the result of another problem?")
-    graph, ends = (net.tail, net.head, net.through, bool(net.directed)), (net.origin[pair], net.destination[pair])
+    graph = (net.tail, net.head, net.through, bool(net.directed))
+    ends = (net.origin[pair], net.destination[pair])
     links = links if links.dtype == np.int32 else links.astype(np.int64, copy=False)
     fault = walk(graph, *ends, flow, start.astype(np.int64), links, load)
     require(not fault, FAULTS[fault])
@@ -60,7 +62,8 @@ def routing_value(net: Network, x: Any, tolerance: float, do: Floats) -> Point:
     if not do.roundoff:
         paths = sparse.csc_array((np.ones(len(x.links)), x.links, x.start), shape=(net.m, flow.size))
         exact_load = do.times(paths, flow)
-    load, stated = exact_load.astype(float), numbers(x.load, net.m, "the link loads")
+    load = exact_load.astype(float)
+    stated = numbers(x.load, net.m, "the link loads")
     require(np.allclose(stated, load, rtol=tolerance, atol=0), "the link loads are not the sums of the paths")
     used = load > 0
     require(usable[used].all(), "a path uses a closed link")
@@ -69,7 +72,8 @@ def routing_value(net: Network, x: Any, tolerance: float, do: Floats) -> Point:
         value = (exact_load[used] / do.vector(net.capacity[used])).max(initial=0.0)
         return Point(value, np.zeros(net.m), missed, "a demand")
 
-    over, sold = np.maximum(exact_load - do.vector(net.capacity), 0), np.isfinite(price)
+    over = np.maximum(exact_load - do.vector(net.capacity), 0)
+    sold = np.isfinite(price)
     excess = np.where(sold, 0.0, over.astype(float))
     share = excess / np.where(excess > 0, net.capacity, 1.0)
     worst = f"the link {net.link_name(int(share.argmax()))}" if excess.any() else "a demand"
@@ -94,7 +98,8 @@ def length_bound(
     require((lengths <= most * (1 + tolerance))[usable].all(), "a link's length is above the cost of its capacity")
     lengths = np.where(usable, np.minimum(lengths, most), 0.0)
     if farkas or net.objective in ("congestion", "max-flow"):  # only the lengths' proportions matter
-        lengths, cost = lengths / (lengths.max(initial=0.0) or 1.0), np.zeros(net.m)
+        lengths = lengths / (lengths.max(initial=0.0) or 1.0)
+        cost = np.zeros(net.m)
     length = do.vector(lengths) + do.vector(cost)
     distance = _distances(net, usable, length, labels) if do.roundoff else _exact_distances(net, usable, length)
     if net.objective != "max-flow" and (distance == math.inf).any():
@@ -141,8 +146,10 @@ def _distances(net: Network, usable: Any, length: Vector, labels: Labels | None)
     """Each demand's distance, or less where that is all that the labels prove."""
     from .walks import never_too_long
 
-    tail, head, offers = net.tail[usable], net.head[usable], labels(length) if labels else ()
-    length, distance = length[usable], np.full(net.demand.size, np.nan)
+    tail, head = net.tail[usable], net.head[usable]
+    offers = labels(length) if labels else ()
+    length = length[usable]
+    distance = np.full(net.demand.size, np.nan)
     if not net.directed:
         tail, head, length = np.r_[tail, head], np.r_[head, tail], np.r_[length, length]
     for origins, table in offers:
@@ -159,7 +166,8 @@ def _search(net: Network, tail: Indices, head: Indices, length: Vector, distance
     """Fill in the distances that are NaN."""
     from scipy.sparse.csgraph import dijkstra
 
-    n, origins = net.n, np.unique(net.origin[np.isnan(distance)])
+    n = net.n
+    origins = np.unique(net.origin[np.isnan(distance)])
     sender = np.where(net.through, 0, n) + np.arange(n)  # a zone sends from a twin that nothing enters
     order = np.argsort(length)  # SciPy would add up parallel arcs, so keep the shortest. Stored zeros are arcs.
     keep = order[np.unique((sender[tail] * n + head)[order], return_index=True)[1]]

@@ -24,7 +24,8 @@ class Sheet:
     """
 
     def __init__(self, problem: BlockLP | MinMax) -> None:
-        self.problem, self.sign = problem, -1.0 if problem.maximize else 1.0
+        self.problem = problem
+        self.sign = -1.0 if problem.maximize else 1.0
         P, m = problem.P, problem.m
         if isinstance(problem, BlockLP):
             flat = stack(self.sign * problem.c, problem.A, problem.row_lower, problem.row_upper, P)
@@ -32,8 +33,10 @@ class Sheet:
         else:
             flat = stack(np.zeros(P.size), self.sign * problem.A, np.full(m, -np.inf), np.zeros(m), P)
             level = sparse.csr_array(-self.sign * (flat.row_block == LINKING)[:, None])
-            flat.A, flat.c = sparse.hstack([flat.A, level], format="csr"), np.append(flat.c, self.sign)
-            flat.lower, flat.upper, self.offset = np.append(flat.lower, -np.inf), np.append(flat.upper, np.inf), 0.0
+            flat.A = sparse.hstack([flat.A, level], format="csr")
+            flat.c = np.append(flat.c, self.sign)
+            flat.lower, flat.upper = np.append(flat.lower, -np.inf), np.append(flat.upper, np.inf)
+            self.offset = 0.0
         self.c, self.A, self.row_block = flat.c, flat.A, flat.row_block
         self.row_lower, self.row_upper, self.lower, self.upper = flat.row_lower, flat.row_upper, flat.lower, flat.upper
         self.abs_A = sparse.csr_array((np.abs(self.A.data), self.A.indices, self.A.indptr), shape=self.A.shape)
@@ -72,7 +75,8 @@ class Sheet:
     def without_cost(self) -> "Sheet":
         """The same constraints. A positive bound on the cost of zero proves that no point keeps them."""
         free = copy(self)
-        free.c, free.offset = np.zeros(self.c.size), 0.0
+        free.c = np.zeros(self.c.size)
+        free.offset = 0.0
         return free
 
     def cone(self) -> "Sheet":
@@ -123,7 +127,8 @@ def _scales(abs_A: Matrix, in_row: Any, in_column: Any) -> tuple[Vector, Vector]
     logs, ones = (sparse.csr_array((data, abs_A.indices, abs_A.indptr), shape=abs_A.shape)
                   for data in (np.log(abs_A.data), np.ones(abs_A.nnz)))  # fmt: skip
     row_logs, column_logs = logs @ np.ones(in_column.size), logs.T @ np.ones(in_row.size)
-    in_row, in_column, width = np.maximum(in_row, 1), np.maximum(in_column, 1), np.zeros(in_column.size)
+    in_row, in_column = np.maximum(in_row, 1), np.maximum(in_column, 1)
+    width = np.zeros(in_column.size)
     for _ in range(PASSES):
         weight = -(row_logs + ones @ width) / in_row
         width = -(column_logs + ones.T @ weight) / in_column

@@ -21,7 +21,9 @@ def walk(graph: Any, origin: Any, destination: Any, flow: Any, start: Any, links
     """Follow each path from its origin, and add its flow to `load`. Returns the first of the `FAULTS` that it meets."""
     tail, head, through, directed = graph
     for p in range(flow.size):
-        at, passable, amount = origin[p], True, flow[p]
+        at = origin[p]
+        passable = True
+        amount = flow[p]
         for link in links[start[p] : start[p + 1]]:
             e = np.uint64(link)  # a negative number becomes a huge one
             if e >= np.uint64(load.size):
@@ -46,7 +48,8 @@ def never_too_long(tail: Any, head: Any, length: Any, through: Any, origins: Any
     """For each origin: is its label 0, and does no arc offer a shortcut? Then no label is above its node's distance."""
     sound = np.empty(origins.size, np.bool_)
     for k, origin in enumerate(origins):
-        label, shortcuts = labels[k], 0
+        label = labels[k]
+        shortcuts = 0
         for a in range(tail.size):
             if not label[head[a]] <= label[tail[a]] + length[a]:  # NaN fails too
                 shortcuts += through[tail[a]] or tail[a] == origin

@@ -23,11 +23,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush complains
         return 1
     except InputError as error:
-        code, message = 2, f"error: {error}"
+        code = 2
+        message = f"error: {error}"
     except MemoryError:
         code, message = 2, "error: the problem is too large for this computer's memory"
     except VerificationError as error:
-        code, message = 1, f"not verified: {error}"
+        code = 1
+        message = f"not verified: {error}"
     except KeyboardInterrupt:
         code, message = 1, "interrupted"
     say(f"pfm: {message}", sys.stderr)

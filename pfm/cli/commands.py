@@ -88,7 +88,8 @@ def run_solve(args: argparse.Namespace) -> int:
 def run_verify(args: argparse.Namespace) -> int:
     saved = Saved(args.result)
     scale = saved.scale_demands if args.scale_demands is None else args.scale_demands
-    args.column, args.decimal = saved.columns | dict(args.column), args.decimal or saved.decimal
+    args.column = saved.columns | dict(args.column)
+    args.decimal = args.decimal or saved.decimal
     try:
         problem = _read(args, args.objective or saved.objective, scale)
     except Unfit as why:
@@ -125,7 +126,8 @@ def run_convert(args: argparse.Namespace) -> int:
 def run_generate(args: argparse.Namespace) -> int:
     from ..instances import generate
 
-    out, given = check_name(args.out), {name: vars(args)[name] for name in args.sizes if vars(args)[name] is not None}
+    out = check_name(args.out)
+    given = {name: vars(args)[name] for name in args.sizes if vars(args)[name] is not None}
     problem = generate(args.family, args.seed, args.columns, **given)
     if args.objective and not isinstance(problem, Network):
         raise InputError(f"{args.family} makes a linear program, which has an objective of its own")

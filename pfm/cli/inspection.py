@@ -43,7 +43,8 @@ def _program(problem: BlockLP) -> dict[str, Any]:
     def namer(names: Sequence[str], size: int, noun: str) -> Callable[[int], str]:
         return lambda i: names[i % size] if len(names) else f"{noun} {i % size + 1}"
 
-    (m, n), entries = lp.A.shape, lp.A.tocoo()
+    m, n = lp.A.shape
+    entries = lp.A.tocoo()
     row, column = namer(lp.row_names, m, "row"), namer(lp.column_names, n, "column")
     heights = np.bincount(lp.row_block[lp.row_block != LINKING], minlength=len(problem.P)).tolist()
     widths = [block.size for block in problem.P.blocks]

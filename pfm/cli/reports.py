@@ -11,6 +11,8 @@ from ..problems.lp import BlockLP
 from ..problems.network import Network, Routing
 from ..problems.problem import Problem
 
+TIGHTEST = 5  # links in a report, which should fit on a screen
+TIED_DIGITS = 3  # links that are equally full to so many digits are ranked by their prices
 GOALS = {"congestion": "congestion, the largest ratio of load to capacity", "cost": "the cost of routing"}
 GOALS |= {"design": "the cost of routing and of new capacity", "max-flow": "the total flow", "": "the objective"}
 PLAIN = str.maketrans({"→": "->", "–": "-", "≤": "<=", "≥": ">=", "λ": "lambda", "ε": "eps", "α": "alpha", "×": "x"})
@@ -55,9 +57,11 @@ def _tightest(net: Network, x: Routing, duals: Any) -> list[str]:
     capacity = np.where(np.isfinite(net.expansion), np.maximum(net.capacity, x.load), net.capacity)
     full = np.divide(x.load, capacity, out=np.zeros(net.m), where=capacity > 0)
     prices = np.zeros(net.m) if duals is None else duals
-    order = [e for e in np.lexsort((-prices, -np.round(full / (full.max(initial=0) or 1), 3)))[:5] if full[e] > 0]
-    width = max([14, *(len(net.link_name(e)) + 2 for e in order)])
-    lines = ["", f"{'tightest links':{width}} {'load':>12} {'capacity':>12} {'ratio':>10} {'price':>10}"]
+    ratio = np.round(full / (full.max(initial=0) or 1), TIED_DIGITS)
+    order = [e for e in np.lexsort((-prices, -ratio))[:TIGHTEST] if full[e] > 0]
+    title = "tightest links"
+    width = max([len(title), *(len(net.link_name(e)) + 2 for e in order)])
+    lines = ["", f"{title:{width}} {'load':>12} {'capacity':>12} {'ratio':>10} {'price':>10}"]
     for e in order:
         numbers = f"{x.load[e]:12.6g} {capacity[e]:12.6g} {full[e]:10.5g} {prices[e]:10.3g}"
         lines.append(f"  {net.link_name(e):{width - 2}} {numbers}")

@@ -33,9 +33,11 @@ class Bundle:
     def __init__(self, c: Vector, A: Matrix, b: Vector, simplex: bool = False, radius: float = 1.0) -> None:
         self.c, self.A, self.b, self.simplex, self.radius = c, A, b, simplex, radius
         self.points: list[tuple[np.ndarray, Vector]] = []  # the place and value of each nonzero
-        self.costs, self.excesses = np.zeros(0), np.zeros((0, b.size))
+        self.costs = np.zeros(0)
+        self.excesses = np.zeros((0, b.size))
         slack = -np.ones((b.size, 1)) if simplex else -sparse.eye_array(b.size)  # λ, or one excess for each row
-        self.slacks, ones = slack.shape[1], np.ones(slack.shape[1])
+        self.slacks = slack.shape[1]
+        ones = np.ones(slack.shape[1])
         matrix = sparse.vstack([sparse.csr_array(slack), np.zeros((1, self.slacks))])
         rows = np.r_[np.full(b.size, -np.inf), 1.0], np.r_[np.zeros(b.size), 1.0]  # the last: weights sum to 1
         bounds = (-np.inf if simplex else 0.0) * ones, np.inf * ones
@@ -43,9 +45,11 @@ class Bundle:
 
     def add(self, y: Vector) -> None:
         """Take in the plane v ↦ cᵀy + vᵀ(Ay − b)."""
-        cost, excess = float(self.c @ y), self.A @ y - self.b
+        cost = float(self.c @ y)
+        excess = self.A @ y - self.b
         self.points.append((np.flatnonzero(y), y[y != 0]))
-        self.costs, self.excesses = np.r_[self.costs, cost], np.vstack([self.excesses, excess])
+        self.costs = np.r_[self.costs, cost]
+        self.excesses = np.vstack([self.excesses, excess])
         column = np.r_[excess, 1.0]
         self.lp.addCol(cost, 0.0, np.inf, column.size, np.arange(column.size, dtype=np.int32), column)
 
@@ -60,9 +64,11 @@ class Bundle:
             self.lp.clearSolver()
             if highs.run(self.lp) != "optimal":
                 raise highs.NumericalTrouble("HiGHS could not maximize the model of the dual function")
-        solution, height = self.lp.getSolution(), self.lp.getObjectiveValue()
+        solution = self.lp.getSolution()
+        height = self.lp.getObjectiveValue()
         slack, weight = np.split(np.array(solution.col_value), [self.slacks])
-        x, weight = np.zeros(self.c.size), np.maximum(weight, 0.0)
+        x = np.zeros(self.c.size)
+        weight = np.maximum(weight, 0.0)
         for i in np.flatnonzero(weight):
             place, value = self.points[i]
             x[place] += weight[i] / weight.sum() * value
@@ -78,7 +84,9 @@ class Repair:
     """An average of answers meets an LP's rows only in the limit. So, ever more rarely, mix the latest answers."""
 
     def __init__(self, dual: Dual) -> None:
-        self.dual, self.seen, self.due = dual, 0, float(FIRST_REPAIR)
+        self.dual = dual
+        self.seen = 0
+        self.due = float(FIRST_REPAIR)
         self.latest: deque[tuple[np.ndarray, Vector]] = deque(maxlen=MEMORY + 2 * dual.h.size)
         self.kept: list[Vector] = []
 
@@ -116,7 +124,8 @@ def follow(problem: MinMax | BlockLP, method: Callable[..., Iterator[Step]], **o
             continue
         suspects = [peak] if peak is not None and peak.max(initial=0.0) > WIDER / 2 else []  # the box has grown
         if answer is not None and (found := repair(answer, x, v.max(initial=0.0))):
-            suspects, x = [found[0], v], found[1]
+            suspects = [found[0], v]
+            x = found[1]
             yield dual.step(v, step.lower, x, repair=True)
         for suspect in suspects:
             if dual.value(x) == np.inf and dual.refutes(suspect):

@@ -56,16 +56,19 @@ class Dual:
             self.sides = Inequalities(problem)
             G, h, c = self.sides.G, self.sides.h, problem.c
         else:
-            G, h, c = self.sign * problem.A, np.zeros(problem.m), np.zeros(self.P.size)
+            G = self.sign * problem.A
+            h, c = np.zeros(problem.m), np.zeros(self.P.size)
         x = np.abs(self.oracle(self.sign * c + G.T @ project(0 * h, self.simplex)))
         if self.simplex:
             scale = np.full(h.size, (abs(G) @ x).max() or abs(G).max() or 1.0)
         else:  # a row is measured against its limit, or else against a typical variable's share in it
             scale = np.where(h != 0, np.abs(h), abs(G) @ np.maximum(x, x.mean() or 1.0))
             scale[scale == 0] = 1.0
-        self.G, self.h = sparse.diags_array(1 / scale) @ G, h / scale
+        self.G = sparse.diags_array(1 / scale) @ G
+        self.h = h / scale
         self.unit = scale[0] if self.simplex else np.abs(c).sum() / (abs(self.G).sum() or 1.0) or 1.0
-        self.c, self.size = self.sign * c / self.unit, abs(self.G)
+        self.c = self.sign * c / self.unit
+        self.size = abs(self.G)
         self.worth = self.unit / scale  # of a multiplier, as a price on its row
 
     def oracle(self, cost: Vector) -> Vector:
@@ -87,7 +90,8 @@ class Dual:
         prices = v if self.simplex else self.sides.multipliers(self.worth * v)
         if isinstance(self.problem, Closed):
             prices = self.problem.reopen(prices, weight=float(bound < np.inf))
-        value, bound = self.unit * self.value(x) + offset, self.unit * bound + offset
+        value = self.unit * self.value(x) + offset
+        bound = self.unit * bound + offset
         notes.update(value=self.sign * bound, primal=x, violation=(self.G @ x - self.h).max(initial=0.0))
         return oriented(self.problem, x if value < np.inf else None, value, prices, bound, **notes)
 

@@ -49,8 +49,10 @@ class Iterate:
     ) -> None:
         self.problem, self.family, self.step_size, self.control, self.eps = problem, family, step_size, control, eps
         self.rng = rng or np.random.default_rng(0)
-        self.A, self.columns = problem.parts, [part.T for part in problem.parts]
-        self.count, self.rows = len(problem.P), problem.m
+        self.A = problem.parts
+        self.columns = [part.T for part in problem.parts]
+        self.count = len(problem.P)
+        self.rows = problem.m
         self.x: list[Vector] = []
         self.gains = np.zeros(self.count)
         self.alpha = self.tau = 0.0
@@ -81,7 +83,9 @@ class Iterate:
         if alpha > NEWS * self.alpha:
             self.progress = self.steps
         if alpha != self.alpha:
-            self.alpha, self.potential, self.unit, self.phase = alpha, self.family(alpha), self.scale, self.phase + 1
+            self.alpha, self.unit = alpha, self.scale
+            self.potential = self.family(alpha)
+            self.phase += 1
             if self.control:
                 self.control.tighten(self.congestion)
                 vars(self).pop("reach", None)

@@ -23,7 +23,8 @@ class Ledger:
     length: Vector
 
     def __init__(self, network: Network) -> None:
-        self.network, self.capacity = network, capacities(network)
+        self.network = network
+        self.capacity = capacities(network)
         self.limited = np.isfinite(self.capacity)
         self.load = np.zeros(network.m)
         self.flow: dict[tuple[int, bytes], float] = defaultdict(float)

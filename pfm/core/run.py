@@ -48,7 +48,8 @@ class Run:
         if self.rows and (self.rows[-1]["iteration"] - 1) % self.stride:
             self.rows.pop()  # it stood only as the latest row
         if len(self.rows) >= Trace.ROWS and not self.record:
-            self.rows, self.stride = self.rows[::2], 2 * self.stride
+            self.rows = self.rows[::2]
+            self.stride = 2 * self.stride
         self.iterations += 1
         row = {name: note for name, note in step.notes.items() if isinstance(note, int | float | np.number | np.bool_)}
         row.update(iteration=self.iterations, calls=self.meter.calls, seconds=self.meter.seconds, gap=self.gap)
@@ -60,7 +61,8 @@ class Run:
         if self.checked:
             return
         lower, upper = self.judge(self.form, self.floor, self.ceiling)
-        self.floor, self.ceiling, self.checked = Step(lower=lower), Step(upper=upper), True
+        self.floor, self.ceiling = Step(lower=lower), Step(upper=upper)
+        self.checked = True
         for row in self.rows:
             if row["lower"] > lower or row["upper"] < upper:
                 row["lower"], row["upper"] = min(row["lower"], lower), max(row["upper"], upper)

@@ -24,7 +24,9 @@ class Step:
     def __init__(
         self, x: Any = None, prices: Any = None, lower: float = -math.inf, upper: float = math.inf, **notes: Any
     ) -> None:
-        self.x, self.prices, self.lower, self.upper, self.notes = x, prices, float(lower), float(upper), notes
+        self.x, self.prices = x, prices
+        self.lower, self.upper = float(lower), float(upper)
+        self.notes = notes
 
     def __getattr__(self, name: str) -> Any:
         try:

@@ -33,8 +33,10 @@ def netdesign(*, nodes: int = 20, pairs: int = 100, regions: int = 20, seed: int
     """
     rng = np.random.default_rng(seed)
     xy, a, b, length = random_map(rng, nodes, neighbours=8)
-    tail, head, m = np.r_[a, b], np.r_[b, a], 2 * a.size
-    graph, price = Graph(tail, head, np.arange(m), np.ones(nodes, bool)), 50 + np.r_[length, length]
+    tail, head = np.r_[a, b], np.r_[b, a]
+    m = 2 * a.size
+    graph = Graph(tail, head, np.arange(m), np.ones(nodes, bool))
+    price = 50 + np.r_[length, length]
     price *= rng.uniform(0.8, 1.2, m)
     origin, destination = random_pairs(rng, nodes, nodes, pairs)
     size = rng.lognormal(0, 0.7, nodes)
@@ -95,7 +97,8 @@ def sonet(*, nodes: int = 20, reach: int = 8, destinations: int = 3, seed: int =
     """
     rng = np.random.default_rng(seed)
     xy, a, b, length = random_map(rng, nodes, neighbours=3)
-    m, every = a.size, np.arange(a.size)
+    m = a.size
+    every = np.arange(a.size)
     at_node = _ones(np.r_[a, b], np.r_[every, every], (nodes, m))
     flows: list[Block] = []
     link, level, costs = [], [], []
@@ -134,7 +137,9 @@ def sonet(*, nodes: int = 20, reach: int = 8, destinations: int = 3, seed: int =
 
 def _systems(rng: np.random.Generator, at_node: Matrix, a: Indices, b: Indices) -> Matrix:
     """A column for each system: a random walk of up to six links. System e starts on link e, so every link has one."""
-    link, node, walks = np.arange(a.size), b, [np.arange(a.size)]
+    link = np.arange(a.size)
+    node = b
+    walks = [np.arange(a.size)]
     for _ in range(5):
         link = at_node.indices[rng.integers(at_node.indptr[node], at_node.indptr[node + 1])]
         node = a[link] + b[link] - node
@@ -157,17 +162,21 @@ def production(*, plants: int = 4, products: int = 5, periods: int = 6, seed: in
     its rows balance the stock and limit its hours. Linking rows: the demands, then two raw materials in each period.
     Hours and materials just suffice if all plants make equal shares, each in the period of the demand.
     """
-    rng, cells = np.random.default_rng(seed), periods * products
+    rng = np.random.default_rng(seed)
+    cells = periods * products
     season = 1 + 0.5 * np.sin(2 * np.pi * (np.arange(periods)[:, None] / periods + rng.uniform(0, 0.3, products)))
     demand = np.ceil(plants * rng.uniform(20, 100, products) * season)
-    share, value = demand.ravel() / plants, rng.uniform(10, 50, products)
+    share = demand.ravel() / plants
+    value = rng.uniform(10, 50, products)
     same, each = sparse.eye_array(cells), sparse.eye_array(periods)
     carried = sparse.eye_array(cells, k=-products) - same
-    blocks, costs, linking, supply = [], [], [], np.zeros(2 * periods)
+    blocks, costs, linking = [], [], []
+    supply = np.zeros(2 * periods)
     for _ in range(plants):
         hours = sparse.kron(each, rng.uniform(0.5, 2, (1, products)), format="csr")
         materials = sparse.kron(each, rng.uniform(0.5, 2, (2, products)), format="csr")
-        regular, peak = (hours @ share).mean(), (hours @ share).max()
+        regular = (hours @ share).mean()
+        peak = (hours @ share).max()
         rows = sparse.block_array([[same, carried, -same, None], [hours, None, None, -each]])
         limits = np.r_[np.zeros(cells), np.full(periods, -np.inf)], np.r_[np.zeros(cells), np.full(periods, regular)]
         most = np.r_[np.full(cells, np.inf), share, np.full(cells, np.inf), np.full(periods, 1.05 * peak - regular)]

@@ -20,13 +20,16 @@ def _grid(width: int, height: int) -> tuple[Vector, Indices, Indices]:
 
 
 def _network(xy: Vector, links: Indices, capacity: Vector, cost: Vector | Indices, *demands: np.ndarray) -> Network:
-    nodes, (origin, destination, demand) = [str(v) for v in range(len(xy))], demands
+    nodes = [str(v) for v in range(len(xy))]
+    origin, destination, demand = demands
     return Network(nodes, links[:, 0], links[:, 1], capacity, origin, destination, demand, cost.astype(float), xy=xy)
 
 
 def _fit_capacities(rng: np.random.Generator, network: Network) -> Network:
     """Give links 10 to 60% more than a routing along noisy cheap paths needs, and lightly used links a random base."""
-    graph, load, rounds = network.graph, np.zeros(network.m), 4
+    graph = network.graph
+    load = np.zeros(network.m)
+    rounds = 4
     for k in network.commodities:
         block = ShortestPaths(graph, network.origin[k.start], network.destination[k], network.demand[k])
         for _ in range(rounds):
@@ -49,7 +52,8 @@ def rmfgen(*, side: int = 4, frames: int = 6, pairs: int = 12, seed: int = 0) ->
     As in Goldfarb and Grigoriadis's generator, the matchings have capacities from 1 to 100, and the grids have
     100·side². So the least congestion is that of the fullest matching, which the demands fill to about 80%.
     """
-    rng, size = np.random.default_rng(seed), side * side
+    rng = np.random.default_rng(seed)
+    size = side * side
     if pairs > size * (frames - 1):
         raise InputError(f"each pair has an origin of its own, so these frames hold {size * (frames - 1)} at most")
     xy, right, up = _grid(side, side)
@@ -60,7 +64,8 @@ def rmfgen(*, side: int = 4, frames: int = 6, pairs: int = 12, seed: int = 0) ->
     between = rng.integers(1, 101, matched.shape)
 
     origin = rng.choice(matched.size, pairs, replace=False)
-    destination, demand = rng.integers((origin // size + 1) * size, size * frames), rng.uniform(0.1, 1, pairs)
+    destination = rng.integers((origin // size + 1) * size, size * frames)
+    demand = rng.uniform(0.1, 1, pairs)
     starts, ends = (np.bincount(node // size, demand, frames) for node in (origin, destination))
     crossing = np.cumsum(starts - ends)[:-1]
     demand *= rng.uniform(0.75, 0.85) / (crossing / between.sum(axis=1)).max()
@@ -80,7 +85,9 @@ def _grid_proportions(columns: int) -> dict[str, float]:
 @family(lambda width, height, pairs: 3 * width * height * pairs, _grid_proportions, width=4, height=2)
 def multigrid(*, width: int = 16, height: int = 8, pairs: int = 12, seed: int = 0) -> Network:
     """A grid whose links run up, down and to the right, with a few long links. Demands cross it from the left."""
-    rng, nodes, quarter = np.random.default_rng(seed), width * height, width // 4 * height
+    rng = np.random.default_rng(seed)
+    nodes = width * height
+    quarter = width // 4 * height
     if pairs > quarter:
         raise InputError(f"each pair has an origin of its own in the left quarter, which holds {quarter} at most")
     xy, right, up = _grid(width, height)
@@ -104,8 +111,10 @@ def tripartite(*, width: int = 6, frames: int = 4, seed: int = 0) -> Network:
     Each node of the first layer sends to one of the last. Links are thin, so every demand must split over many paths,
     which is hard for a method that finds one path at a time.
     """
-    rng, layers = np.random.default_rng(seed), 3 * frames
-    demand, target = width * rng.integers(50, 101, width), rng.permutation(width)
+    rng = np.random.default_rng(seed)
+    layers = 3 * frames
+    demand = width * rng.integers(50, 101, width)
+    target = rng.permutation(width)
     a, b = np.divmod(np.arange(width * width), width)
     links, even = [], []  # `even` is the load when every demand spreads evenly over every layer
     for layer in range(layers - 1):
@@ -115,9 +124,11 @@ def tripartite(*, width: int = 6, frames: int = 4, seed: int = 0) -> Network:
         else:
             links.append(np.c_[a, width + b] + layer * width)
             even.append(np.full(a.size, demand.mean() / width))
-    even[0], even[-1] = demand[a] / width, demand[np.argsort(target)[b]] / width
+    even[0] = demand[a] / width
+    even[-1] = demand[np.argsort(target)[b]] / width
     load = np.concatenate(even)
-    capacity, cost = np.ceil(load * rng.uniform(1.05, 2, load.size)), rng.integers(1, 101, load.size)
+    capacity = np.ceil(load * rng.uniform(1.05, 2, load.size))
+    cost = rng.integers(1, 101, load.size)
     ends = np.arange(width), (layers - 1) * width + target
     return _network(_grid(layers, width)[0], np.concatenate(links), capacity, cost, *ends, demand)
 
@@ -133,6 +144,7 @@ def planar(*, nodes: int = 40, origins: int = 40, pairs: int = 600, seed: int = 
     rng = np.random.default_rng(seed)
     xy, a, b, length = random_map(rng, nodes, neighbours=3)
     origin, destination = random_pairs(rng, nodes, min(origins, nodes), pairs)
-    links, demand = np.r_[np.c_[a, b], np.c_[b, a]], np.ceil(rng.lognormal(3, 0.8, origin.size))
+    links = np.r_[np.c_[a, b], np.c_[b, a]]
+    demand = np.ceil(rng.lognormal(3, 0.8, origin.size))
     roads = _network(xy, links, np.ones(len(links)), np.r_[length, length], origin, destination, demand)
     return _fit_capacities(rng, roads)

@@ -28,12 +28,14 @@ class NetworkLoading(BlockLP):
     def __init__(self, network: Network, cutsets: Sequence[Iterable[object]] = ()) -> None:
         if network.objective != "design":
             raise InputError("network loading needs a network with modules and the objective design")
-        flows, self.network = FlowLP(network), network
+        flows = FlowLP(network)
+        self.network = network
         offers = [(e, size, cost) for e in flows.links.tolist() for size, cost in network.modules[e] if size > 0]
         if not offers:
             raise InputError("network loading needs a link with a module on offer")
         link, self.size, cost = np.array(offers, dtype=float).T
-        self.link, arcs = link.astype(np.int64), len(flows.flows) * network.graph.arcs
+        self.link = link.astype(np.int64)
+        arcs = len(flows.flows) * network.graph.arcs
         self.bought = slice(arcs, arcs + link.size)
 
         adds = sparse.csr_array((self.size, (self.link, np.arange(link.size))), shape=(network.m, link.size))
@@ -41,7 +43,8 @@ class NetworkLoading(BlockLP):
         self.cutsets = [self._names(inside) for inside in sides]
         crossing = np.array([cut_lengths(network, nodes)[self.link] for nodes in self.cutsets]).reshape(-1, link.size)
         A = sparse.block_array([[flows.A[:, :arcs], -adds[flows.links]], [None, sparse.csr_array(-crossing)]])
-        c, P = np.r_[flows.c[:arcs], cost], Product([*flows.flows, Box(np.zeros(link.size), np.inf)])
+        c = np.r_[flows.c[:arcs], cost]
+        P = Product([*flows.flows, Box(np.zeros(link.size), np.inf)])
         super().__init__(c, A, P, row_upper=np.r_[flows.row_upper, -self.needed(sides)], name=network.name)
 
     def needed(self, sides: Sides) -> Vector:

@@ -38,7 +38,8 @@ class _Model:
         self.entries.append([part.ravel() for part in np.broadcast_arrays(values, rows, columns)])
 
     def split(self) -> BlockLP:
-        (c, upper), (low, high, block) = np.hstack(self.columns), np.hstack(self.rows)
+        c, upper = np.hstack(self.columns)
+        low, high, block = np.hstack(self.rows)
         values, rows, columns = map(np.concatenate, zip(*self.entries, strict=True))
         A = sparse.csr_array((values, (rows, columns)), shape=(low.size, c.size))
         return FlatLP(c, A, low, high, np.zeros(c.size), upper, block.astype(np.int64)).split()
@@ -51,7 +52,9 @@ def factories(*, plants: int = 20, products: int = 4, periods: int = 12, seed: i
     A block is a plant, with stock balances and working hours that overtime can extend. Linking rows: three materials
     in each period. These run short at the peak, so the plants must agree on who builds stock early.
     """
-    rng, model, shape = np.random.default_rng(seed), _Model(), (plants, periods, products)
+    rng = np.random.default_rng(seed)
+    model = _Model()
+    shape = (plants, periods, products)
     season = 1 - 0.5 * np.cos(2 * np.pi * (np.arange(periods)[:, None] / periods + rng.uniform(0, 0.1, products)))
     demand = np.ceil(rng.uniform(20, 100, (plants, 1, products)) * season * rng.uniform(0.7, 1.3, shape))
     value, hours = rng.uniform(10, 50, (plants, 1, products)), rng.uniform(0.5, 2, (plants, 1, products))
@@ -81,13 +84,18 @@ def batteries(*, homes: int = 20, feeders: int = 2, seed: int = 0) -> BlockLP:
     A block is a home. Linking rows: each feeder's net load in each hour, limited in both directions. The limit is
     what the feeder carries with no battery in use, so it binds when all would charge in the cheap hours.
     """
-    rng, model, shape, hour = np.random.default_rng(seed), _Model(), (homes, HOURS), np.arange(HOURS)
-    evening, noon = np.exp(-((hour - 19) ** 2) / 8), np.maximum(np.cos((hour - 12.5) * np.pi / 13), 0)
+    rng = np.random.default_rng(seed)
+    model = _Model()
+    shape = (homes, HOURS)
+    hour = np.arange(HOURS)
+    evening = np.exp(-((hour - 19) ** 2) / 8)
+    noon = np.maximum(np.cos((hour - 12.5) * np.pi / 13), 0)
     load = rng.uniform(0.4, 1.2, (homes, 1)) * (0.5 + 1.5 * evening) * rng.uniform(0.6, 1.4, shape)
     net = load - rng.uniform(0, 3, (homes, 1)) * noon * rng.uniform(0.7, 1, shape)
     tariff = (0.12 + 0.1 * (hour > 6) + 0.25 * evening) * rng.uniform(0.9, 1.1, shape)
     size, power, efficiency = (rng.uniform(a, b, (homes, 1)) for a, b in ((4, 14), (2, 5), (0.88, 0.97)))
-    buy, sell = model.variables(shape, tariff), model.variables(shape, -0.05)
+    buy = model.variables(shape, tariff)
+    sell = model.variables(shape, -0.05)
     charge, level = model.variables(shape, 0.01, power), model.variables(shape, 0.0, size)
     store = model.limits(shape, net, net)  # what leaves the battery is the fall in its level, plus what is put in
     limit = model.limits(shape, 0.0, power)
@@ -112,16 +120,19 @@ def capacity(*, scenarios: int = 20, sites: int = 12, markets: int = 20, seed: i
     A block is a scenario, with its own demands and outages. A market is served by its four nearest sites, or goes
     short at a penalty. The capacities are linking columns.
     """
-    rng, model = np.random.default_rng(seed), _Model()
+    rng = np.random.default_rng(seed)
+    model = _Model()
     distance = np.linalg.norm(rng.uniform(0, 10, (markets, 1, 2)) - rng.uniform(0, 10, (sites, 2)), axis=2)
     nearest = np.argsort(distance, axis=1)[:, :4]
     demand = rng.uniform(20, 100, markets) * rng.lognormal(0, 0.2, (scenarios, 1))
     demand = demand * rng.lognormal(0, 0.3, (scenarios, markets))
-    price, haul = rng.uniform(4, 8, sites), 1 + np.take_along_axis(distance, nearest, axis=1)
+    price = rng.uniform(4, 8, sites)
+    haul = 1 + np.take_along_axis(distance, nearest, axis=1)
     build = model.variables((sites,), price)
     ship = model.variables((scenarios, *nearest.shape), haul / scenarios)
     short = model.variables(demand.shape, rng.uniform(40, 80, markets) / scenarios)
-    served, made = model.limits(demand.shape, demand, np.inf), model.limits((scenarios, sites), -np.inf, 0.0)
+    served = model.limits(demand.shape, demand, np.inf)
+    made = model.limits((scenarios, sites), -np.inf, 0.0)
     model.put(served[..., None], ship)
     model.put(served, short)
     model.put(made[:, nearest], ship)

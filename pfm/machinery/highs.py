@@ -17,6 +17,8 @@ DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
 TIGHT: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 TIGHTEST: dict[str, Any] = dict.fromkeys(TIGHT, 1e-10)  # HiGHS takes no less
 LONG = 20_000  # entries; a run of this size may take long enough for someone to press Ctrl-C
+SMALLEST_ENTRY = 1e-12  # HiGHS drops smaller entries, and allows no lower threshold
+MOMENT = 1e-3  # seconds that a run gets even if time is up, so that its limit is never in the past
 SCALING_PASSES = 6  # more change the factors by less than their rounding to a power of 2
 
 
@@ -30,12 +32,13 @@ def model(
     """A silent HiGHS instance that minimizes `cost`. It keeps its basis, so a second run starts warm."""
     highs = highspy.Highs()
     # The thread count is left alone: HiGHS fixes it at a process's first run, and refuses another later.
-    for name, value in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
+    for name, value in {"output_flag": False, "small_matrix_value": SMALLEST_ENTRY, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name}={value!r}")
     A = sparse.csc_array(A)
     m, n = A.shape
-    columnwise, minimize, continuous = 1, 1, np.zeros(n, np.int32)
+    columnwise, minimize = 1, 1
+    continuous = np.zeros(n, np.int32)
     entries = A.indptr.astype(np.int32), A.indices.astype(np.int32), A.data.astype(float)
     sizes = n, m, A.nnz, columnwise, minimize, 0.0
     passed = highs.passModel(*sizes, cost, lower, upper, row_lower, row_upper, *entries, continuous)
@@ -46,8 +49,11 @@ def model(
 
 def equilibrate(A: Any) -> tuple[Vector, Vector]:
     """Factors for rows and columns that bring the entries near 1. Powers of 2 scale without rounding."""
-    entries, (m, n) = sparse.coo_array(A), A.shape
-    i, j, size, row, column = entries.row, entries.col, np.log2(np.abs(entries.data)), np.zeros(m), np.zeros(n)
+    entries = sparse.coo_array(A)
+    m, n = A.shape
+    i, j = entries.row, entries.col
+    size = np.log2(np.abs(entries.data))
+    row, column = np.zeros(m), np.zeros(n)
     for _ in range(SCALING_PASSES):
         row = -np.bincount(i, size + column[j], m) / np.maximum(np.bincount(i, minlength=m), 1)
         column = -np.bincount(j, size + row[i], n) / np.maximum(np.bincount(j, minlength=n), 1)
@@ -64,13 +70,15 @@ def solve(
     cost: Vector, A: Any, row_lower: Vector, row_upper: Vector, lower: Vector, upper: Vector, **options: Any
 ) -> tuple[Vector, Vector] | None:
     """An optimal point and the rows' multipliers, from a cold start, or None. The option `rescale` evens out units."""
-    (m, n), money = A.shape, 1.0
+    m, n = A.shape
+    money = 1.0
     weight, width = np.ones(m), np.ones(n)
     if options.pop("rescale", False):
         weight, width = equilibrate(A)
         size = usual(np.r_[row_lower * weight, row_upper * weight, lower / width, upper / width])
         weight, width = weight / size, width * size
-        A, money = sparse.diags_array(weight) @ A @ sparse.diags_array(width), usual(cost * width)
+        A = sparse.diags_array(weight) @ A @ sparse.diags_array(width)
+        money = usual(cost * width)
     limits = row_lower * weight, row_upper * weight, lower / width, upper / width
     lp = model(cost * width / money, A, *limits, **options)
     if run(lp) != "optimal":
@@ -81,9 +89,11 @@ def solve(
 
 def least_excess(A: Any, row_lower: Vector, row_upper: Vector, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """The point that breaks the rows least, and multipliers that prove it if no point keeps them. Or else zeros."""
-    (m, n), (weight, _) = A.shape, equilibrate(A)
+    m, n = A.shape
+    weight, _ = equilibrate(A)
     give = sparse.diags_array(1 / weight)
-    cost, none = np.r_[np.zeros(n), np.ones(2 * m)], np.zeros(2 * m)
+    cost = np.r_[np.zeros(n), np.ones(2 * m)]
+    none = np.zeros(2 * m)
     elastic = sparse.hstack([A, give, -give]), row_lower, row_upper, np.r_[lower, none], np.r_[upper, none + np.inf]
     for rescale in (True, False):
         if answer := solve(cost, *elastic, rescale=rescale, presolve="off", **TIGHTEST):
@@ -105,7 +115,7 @@ def run(highs: highspy.Highs) -> str:
     """Solve within the time left: "optimal", "infeasible", "unbounded" or "unknown". A long run stops at Ctrl-C."""
     clock = meter()
     clock.tick()
-    highs.setOptionValue("time_limit", highs.getRunTime() + max(clock.limit - clock.seconds, 1e-3))  # HiGHS adds up
+    highs.setOptionValue("time_limit", highs.getRunTime() + max(clock.limit - clock.seconds, MOMENT))  # HiGHS adds up
     pressed: list[Any] = []
 
     def poll(event: Any) -> None:

@@ -51,7 +51,8 @@ def meter() -> Meter:
 def unmetered() -> Iterator[None]:
     """For checking an answer: its time counts, but it is not cut short, and its oracle calls do not count."""
     clock = meter()
-    limit, calls, clock.limit = clock.limit, clock.calls, math.inf
+    limit, calls = clock.limit, clock.calls
+    clock.limit = math.inf
     try:
         yield
     finally:

@@ -121,7 +121,8 @@ def plain_proof(problem: Packing, capacitated: Product, prices: Vector) -> tuple
 
 def maximum_flows(problem: Packing, x: Vector) -> Vector:
     """For each block by itself, the y ∈ Pᵏ with the least λ such that Aᵏy ≤ λ. The point `x` sets the LPs' units."""
-    x, zero = x.copy(), np.zeros(problem.m)
+    x = x.copy()
+    zero = np.zeros(problem.m)
     for (block, columns), Ak in zip(problem.P, problem.parts, strict=True):
         if (top := (Ak @ x[columns]).max()) > 0:
             B = describe(block)  # Pᵏ is row_lower ≤ B.A·y ≤ row_upper and lower ≤ y ≤ upper

@@ -50,7 +50,9 @@ def estimate_by_maximum_flows(network: Network) -> float:
     """Σ (each demand's least congestion on its own), which lies between λ* and λ* times the number of demands."""
     import networkx as nx
 
-    g, graph, estimate = network.graph, nx.DiGraph(), 0.0
+    g = network.graph
+    graph = nx.DiGraph()
+    estimate = 0.0
     sender = np.arange(g.n) + g.n * ~g.through  # a zone sends from a twin that no arc enters
     for a, b, u in zip(sender[g.tail].tolist(), g.head.tolist(), network.capacity[g.link].tolist(), strict=True):
         graph.add_edge(a, b, capacity=u + graph.get_edge_data(a, b, {"capacity": 0.0})["capacity"])

@@ -105,7 +105,8 @@ def steps(
         yield from two_stages(young.form(problem))
         return
     moves, family = part(strategy, "strategy", ALL_STRATEGIES), part(potential, "potential", POTENTIALS)
-    step_size, schedule = part(step, "step", STEP_SIZES), _schedule(alpha, eps)
+    step_size = part(step, "step", STEP_SIZES)
+    schedule = _schedule(alpha, eps)
     one_of(width_control, "width_control", (False, True, "bounds", "blocks"))
     if not all(hasattr(family(1.0), name) for name in ("value", "prices")):
         raise InputError("potential(alpha) must give an object with value(load) and prices(load)")
@@ -149,8 +150,10 @@ def _inside(problem: MinMax, start: ArrayLike) -> Vector:
     x = vector(start, problem.P.size, "start", finite=True)
     for k, (block, columns) in enumerate(problem.P):
         if hasattr(block, "polyhedron"):
-            B, y = block.polyhedron(), x[columns]
-            rows, slack = B.A @ y, INSIDE * (abs(B.A) @ np.abs(y))
+            B = block.polyhedron()
+            y = x[columns]
+            rows = B.A @ y
+            slack = INSIDE * (abs(B.A) @ np.abs(y))
             broken = (rows < B.row_lower - slack) | (rows > B.row_upper + slack)
             if broken.any() or (y.clip(B.lower, B.upper) != y).any():
                 raise InputError(f"start lies outside block {k}")

@@ -20,7 +20,8 @@ def rounds(A: Matrix, eps: float) -> Iterator[tuple[Vector, Vector, Vector]]:
     m, n = A.shape
     columns = A.T.tocsr()
     x, cover = np.zeros(n), np.zeros(m)  # cover is Ax
-    log_total, log_bar = math.log(m), math.inf
+    log_total = math.log(m)
+    log_bar = math.inf
     while log_total > -math.log(m + 1) / eps:  # until Y = Σy is tiny, so that every row is covered many times
         y = np.exp(cover.min() - cover)  # (3.46), times a factor that keeps it from underflowing
         worth = columns @ y
@@ -37,8 +38,10 @@ def rounds(A: Matrix, eps: float) -> Iterator[tuple[Vector, Vector, Vector]]:
 
 def _covering(lp: PositiveLP, eps: float) -> Iterator[Step]:
     free = lp.cost == 0
-    x, y = free * lp.enough, np.zeros(lp.covering.shape[0])
-    rows, empty = lp.covering @ x == 0, lp.covering.sum(axis=1) == 0
+    x = free * lp.enough
+    y = np.zeros(lp.covering.shape[0])
+    rows = lp.covering @ x == 0
+    empty = lp.covering.sum(axis=1) == 0
     if empty.any():
         yield Step(None, lp.prices(np.zeros(0), 1.0 * empty), lower=math.inf)
     elif not rows.any():
@@ -54,7 +57,8 @@ def _covering(lp: PositiveLP, eps: float) -> Iterator[Step]:
 
 
 def _packing(lp: PositiveLP, eps: float) -> Iterator[Step]:
-    wanted, x = lp.cost > 0, np.zeros(lp.cost.size)
+    wanted = lp.cost > 0
+    x = np.zeros(lp.cost.size)
     if (endless := wanted & (lp.packing.sum(axis=0) == 0)).any():
         yield Step(lp.expand(x), lower=math.inf, ray=lp.expand(1.0 * endless))
     elif not wanted.any():

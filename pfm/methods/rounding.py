@@ -12,7 +12,8 @@ def greedy_cover(A: Any) -> tuple[list[int], list[int]]:
     """Take the column that covers most open rows, until none is open. Returns the columns, and the open counts."""
     A = matrix(A) != 0
     uncovered = np.ones(A.shape[0])
-    columns, counts = [], [A.shape[0]]
+    columns = []
+    counts = [A.shape[0]]
     while uncovered.any():
         gain = A.T @ uncovered  # the open rows that each column covers
         if not gain.any():
@@ -30,7 +31,8 @@ def cover_estimator(counts: Any, size: int, T: int) -> Vector:
 
 def random_rounding(routing: Routing, T: int, rng: np.random.Generator) -> Vector:
     """T times, send each demand along one of its paths, drawn in proportion to its flow. Row t is round t's loads."""
-    network, loads = routing.network, np.zeros((T, routing.network.m))
+    network = routing.network
+    loads = np.zeros((T, routing.network.m))
     for k, demand in enumerate(network.demand):
         paths = np.flatnonzero(routing.pair == k)
         drawn = rng.choice(paths, size=T, p=routing.flow[paths] / routing.flow[paths].sum())

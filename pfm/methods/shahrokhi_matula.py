@@ -47,7 +47,8 @@ def shahrokhi_matula(network: Network, eps: float = 1e-3, alpha: float | str | N
         notes = {"alpha": sharpness, "potential": potential.value(load) / potential.alpha, "paths": x.flow.size}
         yield Step(x, lengths, lower, upper, load=load, change=change, tau=tau, pair=x.pair[long], **notes)
 
-        blur, descent = upper - prices @ load, prices @ load - lower  # the two parts of the gap, Lemma 1.9
+        blur = upper - prices @ load  # the two parts of the gap, Lemma 1.9
+        descent = prices @ load - lower
         if alpha is None and blur > max(descent, NO_BLUR * lower):
             sharpness *= 2
         elif tau < 1 and tau * np.abs(change / u).max() <= NO_MOVE * upper:
@@ -80,14 +81,20 @@ def swap(x: Routing, long: int, short: Indices) -> Vector:
 
 def reroute(x: Routing, long: int, short: Indices, tau: float) -> Routing:
     """A new routing, with the share τ of path number `long` moved to the links `short`. Empty paths are dropped."""
-    pair, flow, start, links = x.pair, x.flow.copy(), x.start, x.links
+    pair = x.pair
+    flow = x.flow.copy()
+    start, links = x.start, x.links
     rivals = np.flatnonzero(pair == pair[long]).tolist()
     same = [p for p in rivals if np.array_equal(links[start[p] : start[p + 1]], short)]
     if not same:
-        same, pair, flow = [flow.size], np.append(pair, pair[long]), np.append(flow, 0.0)
-        start, links = np.append(start, start[-1] + short.size), np.append(links, short)
+        same = [flow.size]
+        pair = np.append(pair, pair[long])
+        flow = np.append(flow, 0.0)
+        start = np.append(start, start[-1] + short.size)
+        links = np.append(links, short)
     flow[long] -= tau * x.flow[long]
     flow[same[0]] += tau * x.flow[long]
-    active, hops = flow > 0, np.diff(start)
+    active = flow > 0
+    hops = np.diff(start)
     start = np.append(0, np.cumsum(hops[active]))
     return Routing(x.network, pair[active], flow[active], start, links[np.repeat(active, hops)])

@@ -52,7 +52,8 @@ def scaled_subgradient(
         if at_top:
             return
         if value > best:  # R is unknown, so the size of the best multipliers stands in for it
-            best, reach = value, max(reach, float(np.linalg.norm(v)))
+            best = value
+            reach = max(reach, float(np.linalg.norm(v)))
         squares += slope**2
         v = project(v + stride * reach / np.sqrt(squares) * excess, simplex)
 

@@ -58,14 +58,16 @@ def rough_bounds(
             yield Step(x, prices, proved, upper)
             return x, gamma
         if (A @ y).max() < upper:
-            x, upper = y, (A @ y).max()
+            x = y
+            upper = (A @ y).max()
         yield Step(x, prices, lower, upper)
     return x, lower
 
 
 def two_stages(problem: Packing) -> Iterator[Step]:
     """Section 2.1.2: each phase finds λ* to within a third of the gap, and so one of the two bounds gives way."""
-    A, control = problem.A, WidthControl(problem)
+    A = problem.A
+    control = WidthControl(problem)
     Q = (A != 0).sum(axis=1).max()  # the most nonzeros in a row
     x, lower = yield from rough_bounds(problem, control)
     upper = (A @ x).max()

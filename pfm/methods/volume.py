@@ -57,7 +57,9 @@ def bold_volume(c: Vector, A: Matrix, b: Vector, oracle: Oracle, simplex: bool =
     x = oracle(c + centre @ A)
     best = c @ x + centre @ (A @ x - b)
     yield Step(x, centre, lower=best)
-    boldness, failures, slope = BOLD_FIRST, 0, np.zeros(b.size)
+    boldness = BOLD_FIRST
+    failures = 0
+    slope = np.zeros(b.size)
     for t in count(1):
         direction = tangent(centre, A @ x - b, simplex)
         square = np.max([direction @ direction, slope @ slope / CALM, TINY])
@@ -71,7 +73,8 @@ def bold_volume(c: Vector, A: Matrix, b: Vector, oracle: Oracle, simplex: bool =
         x = (1 - tau) * x + tau * y  # (3.52)
         yield Step(x, v, lower=value, answer=y, tau=tau)
         if value > best:
-            centre, best, failures = v, value, 0
+            centre, best = v, value
+            failures = 0
             if excess @ direction >= 0:  # the way is still uphill
                 boldness = min(BOLDER * boldness, BOLD_MOST)
         elif (failures := failures + 1) % PATIENCE == 0:

@@ -20,7 +20,8 @@ from ..problems.problem import Problem
 
 def algorithm_y(problem: Packing, P: Product, rho: float, eps: float) -> Iterator[Step]:
     """Average the oracle's answers, while each row's weight grows with its load. No answer loads a row above ρ."""
-    A, columns, m = problem.A, problem.A.T.tocsr(), problem.m
+    A, m = problem.A, problem.m
+    columns = A.T.tocsr()
     prices = np.full(m, 1 / m)
     total, total_load = np.zeros(P.size), np.zeros(m)  # sums over the rounds
     lower = 0.0  # L
@@ -40,7 +41,8 @@ def narrowed(problem: Packing, eps: float) -> Iterator[Step]:
     """Section 3.1.1.3: no block may load a row above a guess at λ*, so ρ ≤ K·guess. A guess found too low doubles."""
     first = next(algorithm_y(problem, problem.P, 1.0, eps))
     yield first
-    control, guess = WidthControl(problem, "blocks" if len(problem.P) > 1 else "bounds"), first.lower
+    control = WidthControl(problem, "blocks" if len(problem.P) > 1 else "bounds")
+    guess = first.lower
     while guess > 0:
         control.tighten(guess)
         rho = np.nan_to_num(control.reach(), posinf=0.0).sum(axis=0).max()  # infinite marks a row that a block skips

@@ -46,7 +46,8 @@ def increments(P: Matrix, C: Matrix, eps: float) -> Iterator[tuple[Vector, Vecto
 
 def young_mixed(problem: PositiveLP) -> Iterator[Step]:
     """Optimize by bisection on one more row, c·x ≤ B or c·x ≥ B. When B is known to within ε, halve ε."""
-    lp, (m, n) = problem, problem.packing.shape
+    lp = problem
+    m, n = problem.packing.shape
     empty = lp.covering.sum(axis=1) == 0
     yield _judge(lp, np.zeros(n), np.zeros(m), 1.0 * empty)  # x = 0 may be feasible, and an empty row never is
     most = lp.packing.max(axis=0).toarray().ravel() if m and n else np.zeros(n)
@@ -86,7 +87,8 @@ def _judge(lp: PositiveLP, x: Vector, p: Vector, q: Vector) -> Step:
     value = math.inf if point is None else lp.sign * lp.value(point)
     if lp.maximize and feasible and (endless := lp.cost * (lp.packing.sum(axis=0) == 0)).any():
         return Step(point, lower=math.inf, ray=lp.expand(endless))
-    net, surplus = lp.packing.T @ p - lp.covering.T @ q, q.sum() - p.sum()
+    net = lp.packing.T @ p - lp.covering.T @ q
+    surplus = q.sum() - p.sum()
     if (net >= 0).all() and surplus > PROVES * q.sum():
         return oriented(lp, None, math.inf, lp.prices(p, q), math.inf)
     tight = lp.sign * net < 0

@@ -67,7 +67,8 @@ class Polyhedron:
     def _unchecked(cls, A: Matrix, row_lower: Vector, row_upper: Vector, lower: Vector, upper: Vector) -> "Polyhedron":
         """From arrays that are in order already. For a small block, checking them takes ten times as long."""
         block = cls.__new__(cls)
-        block.A, block.size = A, A.shape[1]
+        block.A = A
+        block.size = A.shape[1]
         block.row_lower, block.row_upper, block.lower, block.upper = row_lower, row_upper, lower, upper
         return block
 
@@ -103,7 +104,8 @@ class Polyhedron:
             return Box(self.lower, self.upper).minimize(cost)
         lp = self._highs
         if self.lower is not self._sent[0] or self.upper is not self._sent[1]:
-            self._sent, every = (self.lower, self.upper), np.arange(self.size, dtype=np.int32)
+            self._sent = (self.lower, self.upper)
+            every = np.arange(self.size, dtype=np.int32)
             lp.changeColsBounds(self.size, every, self.lower / self._unit, self.upper / self._unit)
         cost = cost * self._unit * (self.lower < self.upper)
         dearest = np.abs(cost).max() or 1.0
@@ -123,7 +125,8 @@ class Polyhedron:
 
         They start cold, and only they may call the block empty.
         """
-        lp, every = self._highs, np.arange(self.size, dtype=np.int32)
+        lp = self._highs
+        every = np.arange(self.size, dtype=np.int32)
         for scale, strategy in ((FINE, highs.DUAL), (1.0, highs.DUAL), (1.0, highs.PRIMAL)):
             self._money = size / scale
             lp.changeColsCost(self.size, every, cost / self._money)
@@ -214,7 +217,8 @@ class Product:
         self.shared: Indices = np.zeros(0, dtype=np.int64)
         if columns is not None:
             owners = np.bincount(np.concatenate([self.shared, *self.indices()]))
-            self.size, self.shared = owners.size, np.flatnonzero(owners > 1)
+            self.size = owners.size
+            self.shared = np.flatnonzero(owners > 1)
 
     def indices(self) -> list[Indices]:
         """Each block's columns, as numbers."""

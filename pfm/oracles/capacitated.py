@@ -49,7 +49,9 @@ def _reroute(
     distance, arc_in = np.full(excess.size, np.inf), np.full(excess.size, -1)
     for source in range(excess.size):
         while excess[source] > dust * excess.size:  # so some node lacks more than dust
-            heap, seen, sink = [(0.0, source)], [source], -1
+            heap = [(0.0, source)]
+            seen = [source]
+            sink = -1
             distance[source] = 0.0
             while heap:
                 far, v = heapq.heappop(heap)
@@ -70,9 +72,11 @@ def _reroute(
             for v in seen:
                 potential[v] += min(distance[v] - far, 0.0)
                 distance[v] = np.inf
-            amount, v = min(excess[source], -excess[sink]), sink
+            amount = min(excess[source], -excess[sink])
+            v = sink
             while v != source:
-                amount, v = min(amount, room[link[arc_in[v]]]), tail[arc_in[v]]
+                amount = min(amount, room[link[arc_in[v]]])
+                v = tail[arc_in[v]]
             excess[source] -= amount
             excess[sink] += amount
             while sink != source:

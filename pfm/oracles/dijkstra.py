@@ -15,18 +15,26 @@ def shortest_tree(
     n = through.size
     if length.size != head.size or not 0 <= origin < n:  # compiled code checks no index
         raise ValueError("a search needs one length for each arc, and an origin in the graph")
-    distance, arc_in, order = np.full(n, np.inf), np.full(n, -1), np.empty(n, np.int64)
-    key, item = np.empty(head.size + 2), np.empty(head.size + 2, np.int64)
-    distance[origin], key[1], item[1], size, reached = 0.0, 0.0, origin, 1, 0
+    distance, arc_in = np.full(n, np.inf), np.full(n, -1)
+    order = np.empty(n, np.int64)
+    key = np.empty(head.size + 2)
+    item = np.empty(head.size + 2, np.int64)
+    distance[origin], key[1] = 0.0, 0.0
+    item[1] = origin
+    size, reached = 1, 0
     while size:
-        d, v, last, i = key[1], item[1], key[size], 1
+        d, v = key[1], item[1]
+        last = key[size]
+        i = 1
         size -= 1
         while 2 * i <= size:
             child = 2 * i + (key[2 * i + 1] < key[2 * i])
             if key[child] >= last:
                 break
-            key[i], item[i], i = key[child], item[child], child
-        key[i], item[i] = last, item[size + 1]
+            key[i], item[i] = key[child], item[child]
+            i = child
+        key[i] = last
+        item[i] = item[size + 1]
         if d > distance[v]:
             continue
         order[reached] = v
@@ -34,14 +42,16 @@ def shortest_tree(
         if not through[v] and v != origin:
             continue
         for a in range(start[v], start[v + 1]):
-            w, further = head[a], d + length[a]
+            w = head[a]
+            further = d + length[a]
             if further < distance[w]:
                 if further < d:
                     raise ValueError("a length is negative")
                 distance[w], arc_in[w] = further, a
                 i = size = size + 1
                 while i > 1 and key[i // 2] > further:
-                    key[i], item[i], i = key[i // 2], item[i // 2], i // 2
+                    key[i], item[i] = key[i // 2], item[i // 2]
+                    i = i // 2
                 key[i], item[i] = further, w
     return distance, arc_in, order[:reached]
 

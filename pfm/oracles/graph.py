@@ -18,7 +18,8 @@ class Graph:
 
     def __init__(self, tail: Indices, head: Indices, link: Indices, through: NDArray[np.bool_]) -> None:
         order = np.argsort(tail, kind="stable")
-        self.tail, self.head, self.link, self.through = tail[order], head[order], link[order], through
+        self.tail, self.head, self.link = tail[order], head[order], link[order]
+        self.through = through
         self.n, self.arcs = through.size, tail.size
         self.start = np.searchsorted(self.tail, np.arange(self.n + 1))
 
@@ -55,7 +56,9 @@ class ShortestPaths:
     """The flows that take `demand[i]` from one origin to `destination[i]`, with a variable for each arc."""
 
     def __init__(self, graph: Graph, origin: int, destination: Indices, demand: Vector) -> None:
-        self.graph, self.origin, self.destination, self.demand = graph, int(origin), destination, demand
+        self.graph = graph
+        self.origin = int(origin)
+        self.destination, self.demand = destination, demand
         self.size = graph.arcs
 
     def minimize(self, cost: Vector) -> Vector:
@@ -92,7 +95,8 @@ class ShortestPaths:
 
     def decompose(self, flow: Vector) -> list[tuple[int, float, list[int]]]:
         """Split an arc flow into (destination's place, flow, arcs) paths. Flow on cycles is dropped."""
-        left, paths = np.maximum(flow, 0.0), []
+        left = np.maximum(flow, 0.0)
+        paths = []
         for i in np.argsort(self.demand):  # small demands first: rounding then falls on those that do not feel it
             found: list[tuple[float, list[int]]] = []
             need = self.demand[i]

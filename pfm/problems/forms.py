@@ -16,7 +16,9 @@ class _ArcFlows:
     """A network with one block for each origin, one variable for each origin and arc, and a row for some links."""
 
     def _build(self, network: Network, rows: np.ndarray) -> sparse.csr_array:
-        self.network, self.links, graph = network, np.flatnonzero(rows), network.graph
+        self.network = network
+        self.links = np.flatnonzero(rows)
+        graph = network.graph
         self.flows = [
             ShortestPaths(graph, network.origin[k.start], network.destination[k], network.demand[k])
             for k in network.commodities
@@ -65,10 +67,13 @@ class FlowLP(_ArcFlows, BlockLP):
         capacity, price = network.capacity[self.links], network.expansion[self.links]
         c = np.tile(network.cost[network.graph.link], len(self.flows))
         if network.objective == "congestion":
-            extra, c, capacity = sparse.csr_array(-capacity[:, None]), np.r_[np.zeros(c.size), 1.0], 0 * capacity
+            extra = sparse.csr_array(-capacity[:, None])
+            c = np.r_[np.zeros(c.size), 1.0]
+            capacity = 0 * capacity
         else:
             sold = np.isfinite(price)
-            extra, c = -sparse.eye_array(sold.size, format="csr")[:, sold], np.r_[c, price[sold]]
+            extra = -sparse.eye_array(sold.size, format="csr")[:, sold]
+            c = np.r_[c, price[sold]]
         blocks: list[Block] = [*self.flows, *([Box(np.zeros(extra.shape[1]), np.inf)] if extra.shape[1] else [])]
         super().__init__(c, sparse.hstack([A, extra]), blocks, row_upper=capacity, name=network.name)
 
@@ -84,7 +89,8 @@ class MinMaxLP(BlockLP):
     """A packing or covering problem, with λ or μ as the last column."""
 
     def __init__(self, problem: MinMax) -> None:
-        self.problem, n, sign = problem, problem.P.size, -1.0 if problem.maximize else 1.0
+        self.problem, n = problem, problem.P.size
+        sign = -1.0 if problem.maximize else 1.0
         P = Product([*problem.P.blocks, Box([-np.inf], [np.inf])], [*problem.P.columns, slice(n, n + 1)])
         A = sign * sparse.hstack([problem.A, -np.ones((problem.m, 1))])
         super().__init__(np.r_[np.zeros(n), 1.0], A, P, row_upper=0.0, maximize=problem.maximize, name=problem.name)
@@ -107,7 +113,8 @@ class CopiedColumns(BlockLP):
     """
 
     def __init__(self, lp: BlockLP) -> None:
-        self.lp, n, owned = lp, lp.P.size, np.concatenate(lp.P.indices())
+        self.lp, n = lp, lp.P.size
+        owned = np.concatenate(lp.P.indices())
         later = np.ones(owned.size, dtype=bool)
         later[np.unique(owned, return_index=True)[1]] = False  # the first block to own a column keeps it
         source = owned[later]
@@ -115,7 +122,8 @@ class CopiedColumns(BlockLP):
         columns = np.split(owned, np.cumsum([block.size for block in lp.P.blocks])[:-1])
         share = lp.c / (1 + np.bincount(source, minlength=n))  # a copy that cost nothing would run to its bound
         every = sparse.eye_array(n + source.size, format="csr")
-        A, zeros = sparse.vstack([lp.A @ every[:n], every[n:] - every[source]]), np.zeros(source.size)
+        A = sparse.vstack([lp.A @ every[:n], every[n:] - every[source]])
+        zeros = np.zeros(source.size)
         sides = np.r_[lp.row_lower, zeros], np.r_[lp.row_upper, zeros]
         P = Product(lp.P.blocks, columns)
         super().__init__(np.r_[share, share[source]], A, P, *sides, lp.maximize, lp.offset, lp.name)

@@ -40,9 +40,11 @@ class FlatLP:
 
     def split(self, name: str = "") -> "BlockLP":
         """Sort rows and columns into blocks. The columns that no block's rows use form a last block, a box."""
-        A, order = matrix(self.A), np.argsort(self.row_block, kind="stable")
+        A = matrix(self.A)
+        order = np.argsort(self.row_block, kind="stable")
         link, rows = np.split(order, [np.count_nonzero(self.row_block == LINKING)])
-        B, n = A[rows], A.shape[1]
+        B = A[rows]
+        n = A.shape[1]
         _, first_row, block = np.unique(self.row_block[rows], return_index=True, return_inverse=True)
         pairs, place = np.unique(np.repeat(block, np.diff(B.indptr)) * n + B.indices, return_inverse=True)
         owner, column = np.divmod(pairs, max(n, 1))  # who uses which column, block by block
@@ -73,8 +75,10 @@ class FlatLP:
 def stack(c: Vector, A: Matrix, row_lower: Vector, row_upper: Vector, P: Product) -> FlatLP:
     """These linking rows, then each block's rows. A block that has only an oracle adds no row and no bound."""
     listed = [k for k, block in enumerate(P.blocks) if hasattr(block, "polyhedron")]
-    blocks, every = [P.blocks[k].polyhedron() for k in listed], P.indices()  # type: ignore[attr-defined]
-    matrices, columns = [block.A for block in blocks], [every[k] for k in listed]
+    blocks = [P.blocks[k].polyhedron() for k in listed]  # type: ignore[attr-defined]
+    every = P.indices()
+    matrices = [block.A for block in blocks]
+    columns = [every[k] for k in listed]
     owned = np.concatenate([np.zeros(0, int), *columns])
     lower, upper = np.full(P.size, -np.inf), np.full(P.size, np.inf)
     np.maximum.at(lower, owned, np.concatenate([np.zeros(0), *(block.lower for block in blocks)]))
@@ -118,10 +122,12 @@ class BlockLP(Problem):
         *,
         columns: Sequence[ArrayLike] | None = None,
     ) -> None:
-        self.P, self.maximize, self.name = product(P, columns), maximize, name
+        self.P = product(P, columns)
+        self.maximize, self.name = maximize, name
         self.A = matrix(A, self.P.size)
         self.m: int = self.A.shape[0]
-        self.c, self.offset = vector(c, self.P.size, "c", finite=True), float(vector(offset, 1, "offset", True)[0])
+        self.c = vector(c, self.P.size, "c", finite=True)
+        self.offset = float(vector(offset, 1, "offset", True)[0])
         self.row_lower, self.row_upper = limits(row_lower, row_upper, self.m, "row_")
 
     def __repr__(self) -> str:

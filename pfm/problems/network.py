@@ -49,8 +49,10 @@ class Network(Problem):
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {self.objective!r}; choose from {', '.join(OBJECTIVES)}")
-        self.nodes, self.maximize = [str(node) for node in self.nodes], self.objective == "max-flow"
-        self.n, self.m, count = len(self.nodes), np.size(self.tail), np.size(self.origin)
+        self.nodes = [str(node) for node in self.nodes]
+        self.maximize = self.objective == "max-flow"
+        self.n = len(self.nodes)
+        self.m, count = np.size(self.tail), np.size(self.origin)
         self.tail, self.head = self._ends(self.tail, self.m, "tail"), self._ends(self.head, self.m, "head")
         self.capacity, self.cost = _amounts(self.capacity, self.m, "capacity"), _amounts(self.cost, self.m, "cost")
         self.through = vector(self.through, self.n, "through") != 0
@@ -117,7 +119,8 @@ class Network(Problem):
 
     def distances(self, lengths: Vector) -> Vector:
         """Each demand's shortest distance, given a length for each link."""
-        length, distance = _amounts(lengths, self.m, "lengths")[self.graph.link], np.empty(self.demand.size)
+        length = _amounts(lengths, self.m, "lengths")[self.graph.link]
+        distance = np.empty(self.demand.size)
         for block in self.commodities:
             distance[block] = self.graph.tree(length, self.origin[block.start])[0][self.destination[block]]
         return distance

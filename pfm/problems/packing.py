@@ -19,7 +19,8 @@ class MinMax(Problem):
     """What packing and covering share. `A` is stored with each row divided by its b, so `A @ x` is relative load."""
 
     def __init__(self, A: Any, P: Product | Block | Sequence[Block], b: ArrayLike = 1.0, name: str = "") -> None:
-        self.P, self.name = product(P), name
+        self.P = product(P)
+        self.name = name
         self.A = matrix(A, self.P.size)
         self.m: int = self.A.shape[0]
         self.b = vector(b, self.m, "b")

@@ -22,13 +22,15 @@ class PositiveLP(BlockLP):
         if not (isinstance(lp, BlockLP) and all(isinstance(block, Box) for block in lp.P.blocks)):
             raise Unfit("it takes a positive LP, whose variables have bounds but lie in no other block")
         super().__init__(lp.c, lp.A, lp.P, lp.row_lower, lp.row_upper, lp.maximize, lp.offset, lp.name)
-        flat, A = lp.flat(), lp.A
+        flat = lp.flat()
+        A = lp.A
         if (A.data < 0).any() or (np.r_[lp.c, lp.row_upper, flat.upper] < 0).any() or flat.lower.any():
             raise Unfit("it takes a positive LP: no negative cost, entry or upper limit, and lower bounds of zero")
         self.upper = flat.upper
         self.live = (self.upper > 0) & (A.T @ (lp.row_upper == 0) == 0)
         rows = sparse.eye_array(self.m, format="csr")
-        capped, needed = (lp.row_upper > 0) & (lp.row_upper < np.inf), lp.row_lower > 0
+        capped = (lp.row_upper > 0) & (lp.row_upper < np.inf)
+        needed = lp.row_lower > 0
         self._capped = sparse.diags_array(1 / lp.row_upper[capped]) @ rows[capped]
         self._needed = sparse.diags_array(1 / lp.row_lower[needed]) @ rows[needed]
         self.covering = sparse.csr_array(self._needed @ A[:, self.live])

@@ -13,7 +13,8 @@ class Inequalities:
     """An LP's linking rows as Gx ≤ h, one for each finite side. Side i is `sign[i]` times the LP's row `row[i]`."""
 
     def __init__(self, lp: BlockLP) -> None:
-        above, below, self.m = np.isfinite(lp.row_upper), np.isfinite(lp.row_lower), lp.m
+        above, below = np.isfinite(lp.row_upper), np.isfinite(lp.row_lower)
+        self.m = lp.m
         self.row = np.r_[np.flatnonzero(above), np.flatnonzero(below)]
         self.sign = np.r_[np.ones(above.sum()), -np.ones(below.sum())]
         self.G = sparse.diags_array(self.sign) @ lp.A[self.row]
@@ -22,7 +23,8 @@ class Inequalities:
     def sizes(self, P: Product) -> Vector:
         """What each side is measured against: |h|, or the size of its terms where h is 0 or they may cancel."""
         G, h = self.G, self.h
-        size, most, least = np.abs(h), G.max(axis=1).toarray().ravel(), G.min(axis=1).toarray().ravel()
+        size = np.abs(h)
+        most, least = G.max(axis=1).toarray().ravel(), G.min(axis=1).toarray().ravel()
         if (cancels := (h == 0) | (least < 0) & (most > 0)).any():
             typical = max(np.abs(P.minimize(way * (np.ones(h.size) @ G))).max() for way in (1, -1))
             size = np.maximum(size, cancels * np.maximum(most, -least) * typical)
@@ -37,7 +39,8 @@ class System(Packing):
     """An LP's linking rows as loads. A side gᵀx ≤ h has the load 1 + (gᵀx − h)/size, so it holds up to a load of 1."""
 
     def __init__(self, lp: BlockLP, budget: float | None = None, unit: float | None = None) -> None:
-        self.sides, P = Inequalities(lp), lp.P
+        self.sides = Inequalities(lp)
+        P = lp.P
         G, h = self.sides.G, self.sides.h  # every row, written as Gx ≤ h
         size = self.sides.sizes(P)  # |h|; where h = 0 or g has both signs, at least max |gⱼ| times the reach of x in P
         if budget is not None:  # one more row, cost ≤ budget, whose size is `unit`

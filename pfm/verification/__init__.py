@@ -9,7 +9,7 @@ from ..checker.checks import Bound, Point, require
 from ..core.result import LOOSEST, STATUSES, Result
 from ..core.steps import relative_gap
 from ..machinery.base import InputError
-from ..problems.lp import BlockLP
+from ..problems.lp import ZERO, BlockLP
 from ..problems.network import Network
 from ..problems.packing import MinMax
 from ..problems.problem import Problem
@@ -52,13 +52,17 @@ def verify(problem: Problem, result: Result, *, exact: bool = False) -> Proof:
     require(all(isinstance(c, Real) and not math.isnan(c) for c in claims), "a bound, the gap or eps is not a number")
     require(0 < result.tolerance <= LOOSEST, f"a tolerance of {result.tolerance:g} proves nothing")
 
-    result, check = completed(problem, result), checker(problem, result.tolerance, exact)
-    infeasible, y, bound = result.status == "infeasible", None, Bound(-math.inf)
+    result = completed(problem, result)
+    check = checker(problem, result.tolerance, exact)
+    infeasible = result.status == "infeasible"
+    y = None
+    bound = Bound(-math.inf)
     point: Point | None = None if result.x is None else check.point(result.x)
     if result.duals is not None:
         y = check.multipliers(result.duals, result.block_duals, infeasible)
         bound = check.bound(y, infeasible)
-    low, high = _rounded(bound.value, -math.inf), _rounded(upper_bound(point, y), math.inf)
+    low = _rounded(bound.value, -math.inf)
+    high = _rounded(upper_bound(point, y), math.inf)
     if infeasible:
         require(low > 0, "the duals do not prove that the problem is infeasible")
         low = math.inf
@@ -102,8 +106,8 @@ def _check_claims(problem: Problem, result: Result, bound: float, value: float) 
     require(at_most(low, high), f"lower, {result.lower:.10g}, is above upper, {result.upper:.10g}")
 
     gap = relative_gap(low, high, problem._zero_for(high - low))
-    # Format 1 may give an LP's gap as 0 for bounds within 1e-9. That is harmless if they are within eps too.
-    rounded = isinstance(problem, BlockLP) and result.gap == 0 and high - low <= 1e-9 and gap <= result.eps
+    # Format 1 may give an LP's gap as 0 for bounds within `ZERO`. That is harmless if they are within eps too.
+    rounded = isinstance(problem, BlockLP) and result.gap == 0 and high - low <= ZERO and gap <= result.eps
     honest = rounded or result.gap >= gap * (1 - result.tolerance)
     require(honest, f"the gap is claimed as {result.gap:.3g}, but the bounds give {gap:.3g}")
     require(result.status != "optimal" or gap <= result.eps < 1, f"optimal is claimed at a gap of {gap:.3g}")

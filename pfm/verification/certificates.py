@@ -20,6 +20,8 @@ from ..problems.packing import MinMax
 from ..problems.problem import Problem
 from .mending import mend_multipliers, mend_point
 
+NEAR = 1e-6  # of the largest entry: a repair that moves further has mended more than rounding
+
 Duals = tuple[Vector, Vector | None]  # of the linking rows or links, and of the blocks' rows
 
 
@@ -28,12 +30,15 @@ def block_multipliers(check: ProgramChecker, duals: Vector, farkas: bool, known:
 
     A block with no point gets the multipliers that prove it empty. One that gives no answer gets zeros.
     """
-    lp, prices = check.lp, check.lp.prices(duals, farkas)
+    lp = check.lp
+    prices = check.lp.prices(duals, farkas)
     block = lp.row_block[prices.size :]
     y = np.full(block.size, np.nan) if known is None else np.array(known, dtype=float)
     if not np.isnan(y).any():
         return y
-    P, c, priced = lp.problem.P, lp.c * (not farkas), np.r_[prices, np.zeros(block.size)]
+    P = lp.problem.P
+    c = lp.c * (not farkas)
+    priced = np.r_[prices, np.zeros(block.size)]
     cost = c + lp.A.T @ priced
     cost[np.abs(cost) <= ROUNDING * (np.abs(c) + lp.abs_A.T @ np.abs(priced))] = 0.0
     start = np.searchsorted(block, np.arange(len(P) + 1))
@@ -44,7 +49,8 @@ def block_multipliers(check: ProgramChecker, duals: Vector, farkas: bool, known:
             y[own] = (part if hasattr(part, "_multipliers") else part.polyhedron())._multipliers(cost[P.columns[k]])
         except Empty:
             if farkas and not prices.any():
-                y[:], B = 0.0, part.polyhedron()
+                y[:] = 0.0
+                B = part.polyhedron()
                 with suppress(highs.NumericalTrouble):
                     y[own] = highs.least_excess(B.A, B.row_lower, B.row_upper, B.lower, B.upper)[1]
                 break
@@ -58,7 +64,8 @@ def points(check: Any, x: Any, ray: bool = False) -> Iterator[Any]:
     if not isinstance(check, ProgramChecker):
         yield x
         return
-    lp, size = check.lp.cone() if ray else check.lp, check.lp.problem.P.size
+    lp = check.lp.cone() if ray else check.lp
+    size = check.lp.problem.P.size
     x = np.clip(numbers(x, size, "the point"), lp.lower[:size], lp.upper[:size])
     yield x
     yield mend_point(lp, lp.point(x), 0.0 if ray else check.tolerance)[:size]
@@ -72,7 +79,8 @@ def multipliers(check: Any, duals: Vector, block_duals: Any, farkas: bool, x: An
     lp, problem = check.lp, check.lp.problem
     if isinstance(problem, BlockLP) and problem.linking_columns.size and np.size(duals) > problem.m:
         copies = checker(CopiedColumns(problem), check.tolerance)
-        block_duals, duals = block_multipliers(copies, duals, farkas, block_duals), duals[: problem.m]
+        block_duals = block_multipliers(copies, duals, farkas, block_duals)
+        duals = duals[: problem.m]
     block_duals = block_multipliers(check, duals, farkas, block_duals)
     yield duals, block_duals
     y = check.multipliers(duals, block_duals, farkas)
@@ -89,7 +97,8 @@ def completed(problem: Problem, result: Result) -> Result:
     """
     if not isinstance(problem, BlockLP | MinMax) or result.block_duals is not None:
         return result
-    check, farkas = checker(problem, result.tolerance), result.status == "infeasible"
+    check = checker(problem, result.tolerance)
+    farkas = result.status == "infeasible"
     claim = 0.0 if farkas else -result.upper if problem.maximize else result.lower
     complete = replace(result, block_duals=np.zeros(check.lp.row_block.size - problem.m), trusted=check.trusted)
     with suppress(VerificationError), unmetered(), np.errstate(all="ignore"):
@@ -112,4 +121,4 @@ def completed(problem: Problem, result: Result) -> Result:
 
 
 def _near(mended: Vector, given: Vector) -> bool:
-    return bool(np.abs(mended - given).max(initial=0.0) <= 1e-6 * np.abs(given).max(initial=0.0))
+    return bool(np.abs(mended - given).max(initial=0.0) <= NEAR * np.abs(given).max(initial=0.0))

@@ -11,6 +11,7 @@ from ..machinery.base import Matrix, Vector
 
 ROUNDS = 8  # each may bring more rows to their limits; what is not mended by then is more than rounding
 TIGHT = 1e-11  # a row this close to its limit, as a share of its terms, is held there
+CLOSER = 1e3  # a point is mended this many times more closely than the checker asks, to leave room for rounding
 DAMPING = 1e-11  # lets the projection cope with rows that depend on one another
 VANISHED = 1e-4  # an entry that one round shrinks this much was noise, and becomes zero
 FAR = 1e4  # a bound this many times beyond the variable is no bound to lean on
@@ -18,7 +19,7 @@ FAR = 1e4  # a bound this many times beyond the variable is no bound to lean on
 
 def mend_point(lp: Sheet, x: Vector, tolerance: float) -> Vector:
     """A point nearby that keeps the rows far more closely than `tolerance`. Given a cone, a ray."""
-    return _project(lp.A, lp.row_lower, lp.row_upper, x, lp.lower, lp.upper, tolerance / 1e3)
+    return _project(lp.A, lp.row_lower, lp.row_upper, x, lp.lower, lp.upper, tolerance / CLOSER)
 
 
 def mend_multipliers(lp: Sheet, y: Vector, x: Vector | None) -> Vector:
@@ -45,16 +46,20 @@ def _project(M: Matrix, low: Vector, high: Vector, v: Vector, least: Vector, mos
     """
     import qdldl
 
-    abs_M, held = abs(M), np.zeros(low.size, dtype=bool)
+    abs_M = abs(M)
+    held = np.zeros(low.size, dtype=bool)
     share = share + 2 * ROUNDOFF * (np.diff(M.indptr) + 2)
-    v, target = np.clip(v, least, most), np.zeros(low.size)
+    v = np.clip(v, least, most)
+    target = np.zeros(low.size)
     for _ in range(ROUNDS):
-        activity, terms = M @ v, abs_M @ np.abs(v)
+        activity = M @ v
+        terms = abs_M @ np.abs(v)
         excess = np.maximum(low - activity, activity - high)
         if (excess <= share * terms).all():
             break
         new = (excess >= -TIGHT * terms) & ~held
-        target[new], held = np.where(low - activity >= activity - high, low, high)[new], held | new
+        target[new] = np.where(low - activity >= activity - high, low, high)[new]
+        held = held | new
         room = np.minimum(np.abs(v), np.minimum(v - least, most - v))
         rows = np.flatnonzero(held & (abs_M @ room > 1 / LARGEST))
         if not rows.size:

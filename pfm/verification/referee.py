@@ -27,7 +27,8 @@ class Referee:
     """The best certificate so far, in the user's own terms. `low` and `high` are its bounds, for minimizing."""
 
     def __init__(self, problem: Problem, eps: float) -> None:
-        self.problem, self.eps, self.sign = problem, eps, -1.0 if problem.maximize else 1.0
+        self.problem, self.eps = problem, eps
+        self.sign = -1.0 if problem.maximize else 1.0
         self.low, self.high, self.complaint = -math.inf, math.inf, ""
         self.x: Any = None
         self.ray: Vector | None = None
@@ -106,7 +107,8 @@ class Referee:
             elif proved == math.inf:  # a bound for the cost would not pass as the proof that `verify` asks for
                 return self._take_duals(form, step, proved, None)
             if min(proved, claim) > self.low:
-                self.low, self.duals, self.block_duals, self._y = min(proved, claim), duals, block_duals, y
+                self.low = min(proved, claim)
+                self.duals, self.block_duals, self._y = duals, block_duals, y
             if self.low == math.inf:
                 self.x, self._point, self.high = None, None, math.inf
             if self._close(self.low, claim):
@@ -114,10 +116,12 @@ class Referee:
             self.complaint = f"the multipliers prove {self.sign * proved:.9g}, not {self.sign * claim:.9g}"
 
     def _candidates(self, form: Any, step: Step, farkas: bool, x: Any) -> Iterator[tuple[Vector, Vector | None]]:
-        prices, block_duals = numbers(step.prices, form.m, "the prices"), step.notes.get("block_duals")
+        prices = numbers(step.prices, form.m, "the prices")
+        block_duals = step.notes.get("block_duals")
         if block_duals is None and hasattr(form, "block_duals") and not isinstance(self.problem.original, Network):
             objective = 0.0 if farkas else 1.0
-            block_duals, duals = form.block_duals(prices, objective), form.duals(prices, objective)
+            block_duals = form.block_duals(prices, objective)
+            duals = form.duals(prices, objective)
         else:
             duals = form.duals(prices)
         with suppress(VerificationError):
@@ -146,7 +150,8 @@ class Referee:
             except VerificationError as why:
                 self.complaint = str(why)
                 continue
-            self.ray, self.low, self.high = ray, -math.inf, -math.inf
+            self.ray = ray
+            self.low, self.high = -math.inf, -math.inf
             self.duals = self.block_duals = self._y = None
             return
 
@@ -157,7 +162,8 @@ class Referee:
 
     def _trust(self, form: Problem, x: Any, prices: Any, bound: float, value: float) -> None:
         if bound > self.low:
-            self.low, self.duals = bound, None if prices is None else form.duals(np.asarray(prices, dtype=float))
+            self.low = bound
+            self.duals = None if prices is None else form.duals(np.asarray(prices, dtype=float))
         if value < self.high:
             self.high, self.x = value, x
 

@@ -11,6 +11,7 @@ from ..problems.network import Network
 from ..problems.packing import MinMax
 
 WIDE = 1e6  # numbers this far apart leave a solver's tolerances only a few digits to work with
+WIDE_ENTRIES = 1e4  # the matrix's entries do so sooner, since a basis multiplies them
 ROUNDING_GAP = 1e-10  # below this the checker's own charge for rounding can be the whole gap
 
 
@@ -35,7 +36,8 @@ def explain(result: Result, complaint: str) -> str:
 
 
 def _in_program(lp: Sheet) -> tuple[str, str] | None:
-    cost, j = np.abs(lp.c), int(np.abs(lp.c).argmax()) if lp.c.size else 0
+    cost = np.abs(lp.c)
+    j = int(np.abs(lp.c).argmax()) if lp.c.size else 0
     if cost.any() and cost[j] > WIDE * typical(cost):
         dear = f"{lp.column_name(j)} costs {cost[j]:g}, where a usual cost is {typical(cost):g}"
         return dear, "Lower that penalty, or make the row that it guards a hard one"
@@ -47,7 +49,7 @@ def _in_program(lp: Sheet) -> tuple[str, str] | None:
     filled = np.flatnonzero(np.diff(lp.A.indptr))
     if filled.size:
         least, most = (extreme.reduceat(lp.abs_A.data, lp.A.indptr[filled]) for extreme in (np.minimum, np.maximum))
-        if most.max() > WIDE / 100 * least.min():
+        if most.max() > WIDE_ENTRIES * least.min():
             i = int((most / least).argmax())
             widest = f"the widest is {lp.row_name(int(filled[i]))}, from {least[i]:g} to {most[i]:g}"
             spread = f"the coefficients range from {least.min():g} to {most.max():g}; {widest}"

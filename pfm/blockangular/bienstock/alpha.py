@@ -10,7 +10,8 @@ class Sharpness:
     """α as a run goes on. Without `adapt`, only the first rule acts."""
 
     def __init__(self, rows: int, adapt: bool = True) -> None:
-        self.rows, self.adapt = max(rows, 2), adapt
+        self.rows = max(rows, 2)
+        self.adapt = adapt
         self.reset(1.0)
 
     def reset(self, delta: float) -> None:

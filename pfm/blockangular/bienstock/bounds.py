@@ -51,7 +51,8 @@ def one_pass(lp: BlockLP, v: Vector, t: float) -> tuple[float, float, float]:
             g = cost @ x - t * lp.charge(v) + lp.sign * lp.offset  # (4.20); the charge is vᵀb
             return t, float(g), float(v @ (lp.A @ x) - lp.charge(v))
         except Unbounded as found:  # the cost falls for ever along a ray: go to the t at which that ray is level
-            price, toll = lp.sign * lp.c @ found.ray, v @ (lp.A @ found.ray)
+            price = lp.sign * lp.c @ found.ray
+            toll = v @ (lp.A @ found.ray)
             if toll == 0 or (t := -price / toll) < 0:
                 break
     return 1.0, -math.inf, 0.0  # no t gives a bound

@@ -36,7 +36,8 @@ class Mover:
         self.flow = H.data.min(initial=0.0) >= 0 and isinstance(block, ShortestPaths)  # no length is ever negative
         self.block, self.columns, self.system = block, columns, system
         self.rows = np.union1d(H.indices, [0])
-        self.H, self.tau = Part(sparse.csc_array(H[self.rows])), 0.0
+        self.H = Part(sparse.csc_array(H[self.rows]))
+        self.tau = 0.0
         self.open: Polyhedron | None = None  # the block itself, once it has had no cheapest point
 
     def target(self, cost: Vector, x: Vector) -> Vector:
@@ -63,10 +64,12 @@ def movers(system: System, flat: FlatLP) -> list[Mover]:
     P = system.lp.P
     listed = np.array([*(isinstance(block, Polyhedron) for block in P.blocks), False])[flat.row_block]
     found = find_flows(flat, system.lp.sign * flat.c, balances(flat) & listed)
-    blocks, columns = list(P.blocks), P.indices()
+    blocks = list(P.blocks)
+    columns = P.indices()
     for flow in found.flows:
         k = flat.row_block[flow.row[0]]
         if flow.column.size == columns[k].size and found.rows[flat.row_block == k].all():  # the flow is the whole block
             graph = Graph(flow.tail, flow.head, flow.column, flow.through)
-            blocks[k], columns[k] = ShortestPaths(graph, flow.root, flow.target, flow.demand), flow.column
+            blocks[k] = ShortestPaths(graph, flow.root, flow.target, flow.demand)
+            columns[k] = flow.column
     return [Mover(block, own, system) for block, own in zip(blocks, columns, strict=True)]

@@ -133,7 +133,8 @@ def decide(s: State, mu: float, eps: float, budget: float) -> Generator[Step, No
 
 def run_phase(s: State, budget: float, eps: float) -> Generator[Step, None, bool]:
     """The B-phase from the present point."""
-    s.budget, s.phases = budget, s.phases + 1
+    s.budget = budget
+    s.phases += 1
     s.begin_stage(1.0)
     delta = max(s.violation.max(), SMOOTH if s.on.widen else 0.0) if s.on.scaling else 0.0
     return (yield from boxes.b_phase(partial(core, s, eps), budget, delta, eps))
@@ -193,9 +194,11 @@ def one_round(s: State, tight: bool) -> Generator[Step, None, bool]:
 
 def call_nx(s: State) -> Iterator[Step]:
     """NX, and rule 2 for α. After an idle phase we `insist`, and take no short cuts. No LP is solved twice alike."""
-    insist, known = s.effort > 1, s.upper
+    insist = s.effort > 1
+    known = s.upper
     theta = np.where(s.used, -1.0, THETA * s.peak)
-    inside, s.used = np.abs(s.x) > theta, s.kept.copy()
+    inside = np.abs(s.x) > theta
+    s.used = s.kept.copy()
     first = s.on.widen or s.gap > CLOSE  # the monograph turns to the simplex method once the bounds are close
     for interior in (first, not first):
         if (tried := s.tried.get((interior, insist))) is None or (inside & ~tried).any():

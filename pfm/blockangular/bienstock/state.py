@@ -28,8 +28,10 @@ class State:
     """`on` holds the switches of `bienstock`."""
 
     def __init__(self, lp: BlockLP, on: SimpleNamespace) -> None:
-        self.lp, self.on, self.x = lp, on, _start(lp)
-        self.system, self.restricted = System(lp), Restricted(lp)
+        self.lp, self.on = lp, on
+        self.x = _start(lp)
+        self.system = System(lp)
+        self.restricted = Restricted(lp)
         self.alpha = Sharpness(self.system.d.size, on.adapt_alpha)
         self.lower, self.upper, self.budget, self.phases, self.rounds = -math.inf, math.inf, math.inf, 0, 0
         self.ceiling = math.inf  # the upper bound or, without NX, the least budget that was ε-feasible
@@ -70,7 +72,8 @@ class State:
 
     def iterate_all(self) -> float:
         """The last resort when no single block can move: all share one step τ."""
-        cost, y = self.potential.prices(self.violation) / self.system.scale @ self.system.H, self.x.copy()
+        cost = self.potential.prices(self.violation) / self.system.scale @ self.system.H
+        y = self.x.copy()
         for block in self.plain:
             y[block.columns] = self.ask(block, cost[block.columns])
         change = self.system.H @ (y - self.x) / self.system.scale
@@ -107,7 +110,8 @@ class State:
 def iterate(s: State, block: Mover) -> tuple[float, float]:
     """A block iteration, on the rows that the block touches. Returns τ, and the logarithm of the fall in Σ exp(αz)."""
     rows, own, alpha = block.rows, block.columns, s.alpha.value
-    before, tau = s.violation[rows], 0.0
+    before = s.violation[rows]
+    tau = 0.0
     if s.capacities and own is s.capacities.columns:
         s.capacities.follow(s.x, s.violation, alpha)
     else:

@@ -31,7 +31,8 @@ class Restricted:
     """A column outside the support is zero, so one that cannot be zero must be inside."""
 
     def __init__(self, lp: BlockLP) -> None:
-        self.lp, self.flat = lp, lp.flat()
+        self.lp = lp
+        self.flat = lp.flat()
         self.A = sparse.csc_array(self.flat.A)
         self.weight, self.unit = highs.equilibrate(self.A)
         self.size = 1.0  # of a large variable, in its unit: HiGHS's tolerances are absolute
@@ -75,7 +76,10 @@ class Restricted:
         return y, v
 
     def _run(self, support: Indices, solver: dict[str, Any], room: Vector | float = 0.0) -> tuple[Vector, Vector]:
-        flat, unit, weight, m = self.flat, self.size * self.unit[support], self.weight / self.size, self.lp.m
+        flat = self.flat
+        unit = self.size * self.unit[support]
+        weight = self.weight / self.size
+        m = self.lp.m
         A = sparse.csr_array(self.A[:, support] * unit * weight[:, None])
         low, high = weight * flat.row_lower, weight * flat.row_upper
         high[:m] -= weight[:m] * room
@@ -119,12 +123,14 @@ class Restricted:
 
     def feasible(self, y: Vector) -> Vector | None:
         """y with its rounding noise set to zero, if it then keeps every row."""
-        flat, least = self.flat, np.zeros(y.size)
+        flat = self.flat
+        least = np.zeros(y.size)
         for columns in self.lp.P.columns:
             least[columns] = min(IDLE * np.abs(y[columns]).max(initial=0.0), self.largest_limit)
         for noise in NOISE:
             clean = np.clip(np.where(np.abs(y) < noise * self.size * self.unit, 0.0, y), flat.lower, flat.upper)
-            activity, terms = self.A @ clean, abs(self.A) @ np.maximum(np.abs(clean), least)
+            activity = self.A @ clean
+            terms = abs(self.A) @ np.maximum(np.abs(clean), least)
             if (np.maximum(flat.row_lower - activity, activity - flat.row_upper) <= TOLERANCE * terms).all():
                 return clean
         return None

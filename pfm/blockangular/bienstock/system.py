@@ -21,10 +21,13 @@ class System:
     """
 
     def __init__(self, lp: BlockLP) -> None:
-        self.lp, self.sides = lp, Inequalities(lp)
+        self.lp = lp
+        self.sides = Inequalities(lp)
         self.H = sparse.vstack([sparse.csr_array(lp.sign * lp.c[None, :]), self.sides.G], format="csr").sorted_indices()
         self.d = np.r_[math.inf, self.sides.h]
-        self.scale, self.size, self.by_column = np.ones(self.d.size), abs(self.H), sparse.csc_array(self.H)
+        self.scale = np.ones(self.d.size)
+        self.size = abs(self.H)
+        self.by_column = sparse.csc_array(self.H)
         self.row_of = np.repeat(np.arange(self.d.size), np.diff(self.H.indptr))  # of each entry
         gives, largest = np.zeros((2, self.d.size))
         np.maximum.at(gives, self.row_of, -self.H.data)
@@ -43,7 +46,8 @@ class System:
         A row such as flow − capacity ≤ 0 has b = 0, so its scale is the capacity: the negative terms at x. A row that
         is nearly idle would turn a trickle into a huge violation, so it gets the scale of an average row.
         """
-        b, terms = np.where(np.isfinite(self.d), self.d, 0.0), self.size @ np.abs(x)
+        b = np.where(np.isfinite(self.d), self.d, 0.0)
+        terms = self.size @ np.abs(x)
         supply = np.where(b < 0, -b, b + (terms - self.H @ x) / 2)
         activity = ((terms / 2 if terms[1:].any() else np.abs(b)) / self.unit)[1:]
         typical = activity[activity > 0].mean() if activity.any() else np.abs(x).max(initial=0.0) or 1.0

@@ -17,7 +17,8 @@ def find_vubs(system: System, lower: Vector) -> tuple[Indices, int]:
 
     Dropping a flow fᵏ must loosen the row, so no flow may be negative. The flows must come from two blocks or more.
     """
-    H, P = system.H.tocoo(), system.lp.P
+    H = system.H.tocoo()
+    P = system.lp.P
     owner = np.zeros(P.size, dtype=np.int64)
     for k, columns in enumerate(P.columns):
         owner[columns] = k
@@ -26,7 +27,8 @@ def find_vubs(system: System, lower: Vector) -> tuple[Indices, int]:
         places = H.row[entries], owner[H.col[entries]]
         return sparse.csr_array((np.ones(entries.sum()), places), shape=(H.shape[0], len(P))).sign()
 
-    gives, takes, signed = touched(H.data < 0), touched(H.data > 0), touched((H.data > 0) & (lower[H.col] < 0))
+    gives, takes = touched(H.data < 0), touched(H.data > 0)
+    signed = touched((H.data > 0) & (lower[H.col] < 0))
     fits = (gives.sum(axis=1) <= 1) & (takes.sum(axis=1) >= 2) & ((gives * takes + signed).sum(axis=1) == 0)
     fits[0] = False  # the budget
     capacities = int((fits @ gives).argmax()) if (fits @ gives).any() else -1
@@ -40,9 +42,12 @@ def tightened(plain: list[Mover], system: System, lower: Vector, split: bool = F
     """
     vubs, capacities = find_vubs(system, lower)
     split &= capacities >= 0 and isinstance(plain[capacities].block, Box) and any(mover.flow for mover in plain)
-    X, held, movers = Polyhedron(np.zeros((0, 0))), np.zeros(0, dtype=np.int64), list(plain)
+    X = Polyhedron(np.zeros((0, 0)))
+    held = np.zeros(0, dtype=np.int64)
+    movers = list(plain)
     if capacities >= 0:
-        X, held = describe(plain[capacities].block), plain[capacities].columns
+        X = describe(plain[capacities].block)
+        held = plain[capacities].columns
     if split:
         movers[capacities] = Capacities(plain[capacities])
     for k, mover in enumerate(plain):
@@ -52,7 +57,8 @@ def tightened(plain: list[Mover], system: System, lower: Vector, split: bool = F
         if mover.flow and (split or capacities < 0):
             movers[k] = Capacitated(mover, rows)
             continue
-        F, H = describe(mover.block), system.H[rows]
+        F = describe(mover.block)
+        H = system.H[rows]
         j = np.arange(X.size) if X.A.nnz else np.unique(H[:, held].indices)  # of a box, only what these rows use
         columns = np.r_[mover.columns, held[j]]
         block = Polyhedron(
@@ -76,7 +82,8 @@ class Capacities(Mover):
     def follow(self, x: Vector, z: Vector, alpha: float) -> None:
         """Change x and the loads z in place."""
         meter().tick(1)
-        H, own = self.H.matrix, x[self.columns]
+        H = self.H.matrix
+        own = x[self.columns]
         rows = self.rows[H.indices]
         step_each(H.indptr, rows, H.data / self.system.scale[rows], self.box.lower, self.box.upper, own, z, alpha)
         x[self.columns] = own
@@ -89,7 +96,9 @@ class Capacitated(Mover):
         vars(self).update(vars(plain))
         entries = self.H.matrix.tocoo()
         counts = np.isin(self.rows[entries.row], vubs)
-        self.arc, self.row, self.use = entries.col[counts], self.rows[entries.row[counts]], entries.data[counts]
+        self.arc = entries.col[counts]
+        self.row = self.rows[entries.row[counts]]
+        self.use = entries.data[counts]
 
     def target(self, cost: Vector, x: Vector) -> Vector:
         meter().tick(1)

@@ -17,7 +17,8 @@ from .turns import until_nx_pays, while_gaining
 __all__ = ["LPModel", "cut", "form", "multipliers", "while_gaining"]
 
 NX_PATIENCE = 30  # rounds with no gain that end NX's first turn; column generation often pauses for a dozen
-SOFT_GRACE, SOFT_PATIENCE = 100, 10  # soft paths gain each digit far more slowly than the one before
+SOFT_GRACE = 100  # steps that soft paths may take for any halving, since cooling shows no gain at first
+SOFT_PATIENCE = 10  # times the steps so far are added: they gain each digit far more slowly than the one before
 
 
 def multipliers(model: Model, eps: float = 1e-3, workers: int = 1, scheduler: Any = None) -> Iterator[Step]:
@@ -26,7 +27,8 @@ def multipliers(model: Model, eps: float = 1e-3, workers: int = 1, scheduler: An
         yield price.start()
         yield from while_gaining(softmin(price, eps), SOFT_GRACE, SOFT_PATIENCE)
         units = row_scales(price), objective_size(price)
-        potential, patience = rounds.multipliers(price, eps), 1
+        potential = rounds.multipliers(price, eps)
+        patience = 1
         while True:
             yield from until_nx_pays(potential, eps, price, patience)
             if price.lower > -math.inf and price.best:  # or else the point may have run off, and is no guide to units

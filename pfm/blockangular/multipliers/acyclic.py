@@ -20,20 +20,25 @@ AHEAD = 32  # room for paths is made for this many sources at a time, so that th
 def sort_nodes(graph: Any, sources: Any) -> Any:
     """`order` and `first`, for the nodes that each root reaches. `order` is empty if some root reaches a cycle."""
     start, _, head, through = graph
-    order, first = np.empty(sources[:, 1].sum(), np.uint32), np.zeros(len(sources) + 1, np.int64)
+    order = np.empty(sources[:, 1].sum(), np.uint32)
+    first = np.zeros(len(sources) + 1, np.int64)
     for s in range(len(sources)):
         base, n, root = sources[s, :3]
         waiting, ends = np.zeros(n, np.int64), np.zeros(2, np.int64)
         for turn in range(2):  # count the arcs into each node, then list it when the last of them is passed
-            at, end, order[first[s]] = first[s], first[s] + 1, root
+            at = first[s]
+            end = first[s] + 1
+            order[first[s]] = root
             while at < end:
-                v, at = order[at], at + 1
+                v = order[at]
+                at += 1
                 for a in range(start[base + v], start[base + v + 1] if through[base + v] or v == root else 0):
                     waiting[head[a]] += 1 - 2 * turn
                     if head[a] == root:
                         return order[:0], first
                     if waiting[head[a]] == 1 - turn:
-                        order[end], end = head[a], end + 1
+                        order[end] = head[a]
+                        end += 1
             ends[turn] = end
         if ends[0] != ends[1]:
             return order[:0], first
@@ -47,15 +52,19 @@ def reweigh(graph: Any, sources: Any, target: Any, total: Any, layout: Any, shar
 
     Returns the flow on each kind of arc. One pass forwards sums over all paths, and one backwards sends the flow.
     """
-    (start, _, head, through), (order, first, offset, kind) = graph, layout
-    flow, paths, entering = np.zeros(factor.size), np.empty(sources[:, 1].max()), np.empty(sources[:, 1].max())
+    start, _, head, through = graph
+    order, first, offset, kind = layout
+    flow = np.zeros(factor.size)
+    paths = np.empty(sources[:, 1].max())
+    entering = np.empty(sources[:, 1].max())
     for s in range(len(sources)):
         base, n, root, _, begin, end = sources[s]
         own, nodes, out, passable = share[offset[s] :], order[first[s] : first[s + 1]], start[base:], through[base:]
         paths[:n], entering[:n] = 0.0, 0.0
         paths[root] = 1.0
         for v in nodes:
-            here, paths[v] = min(max(paths[v], 1 / RANGE), RANGE), 1 / paths[v]
+            here = min(max(paths[v], 1 / RANGE), RANGE)
+            paths[v] = 1 / paths[v]
             if passable[v] or v == root:
                 for a in range(out[v], out[v + 1]):
                     own[a] = part = (own[a] + FLOOR) * factor[kind[a]] * here
@@ -81,12 +90,14 @@ def rises(graph: Any, sources: Any, target: Any, layout: Any, cost: Any, length:
     An arc need be no longer than the rise of the distance along it, or than its `cost`. With those lengths, each node
     gets the least height that the targets beyond it need, and an arc need only span the heights of its ends.
     """
-    (start, _, head, through), (order, first, _, kind) = graph, layout
+    start, _, head, through = graph
+    order, first, _, kind = layout
     found, rise = np.empty(target.size), np.zeros(length.size)
     for s in range(len(sources)):
         base, n, root, _, begin, end = sources[s]
         nodes, out, passable = order[first[s] : first[s + 1]], start[base:], through[base:]
-        distance, height = np.full(n, np.inf), np.zeros(n)
+        distance = np.full(n, np.inf)
+        height = np.zeros(n)
         distance[root] = 0.0
         for v in nodes:
             if passable[v] or v == root:
@@ -108,48 +119,66 @@ def rises(graph: Any, sources: Any, target: Any, layout: Any, cost: Any, length:
 @kernel
 def split(graph: Any, sources: Any, target: Any, total: Any, layout: Any, share: Any, column: Any, x: Any) -> Any:
     """The flow as paths: each one's group and flow, and CSR rows of their arcs' `column`s. Adds the flow to `x`."""
-    (start, tail, head, through), (order, first, offset, _) = graph, layout
-    group, flow, ends = np.empty(share.size + total.size, np.int64), np.empty(share.size + total.size), [0]
+    start, tail, head, through = graph
+    order, first, offset, _ = layout
+    group = np.empty(share.size + total.size, np.int64)
+    flow = np.empty(share.size + total.size)
+    ends = [0]
     columns = np.empty(0, np.int32)
     for s in range(len(sources)):
         base, n, root, _, begin, end = sources[s]
-        left, out, tiny = share[offset[s] :], start[base : base + n + 1], DUST * total[begin:end].sum()
-        wanted, owner, hops, walk = np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64), np.empty(n, np.uint32)
+        left, out = share[offset[s] :], start[base : base + n + 1]
+        tiny = DUST * total[begin:end].sum()
+        wanted = np.zeros(n)
+        owner, hops, walk = np.zeros(n, np.int64), np.zeros(n, np.int64), np.empty(n, np.uint32)
         for g in range(begin, end):
-            wanted[target[g]], owner[target[g]] = total[g], g
+            wanted[target[g]] = total[g]
+            owner[target[g]] = g
         entering = wanted.copy()
         for v in order[first[s] : first[s + 1]][::-1]:  # shares become flows
             for a in range(out[v], out[v + 1]):
                 left[a] *= entering[head[a]] * (through[base + v] or v == root)
-                entering[v], hops[v] = entering[v] + left[a], max(hops[v], (hops[head[a]] + 1) * (left[a] > tiny))
+                entering[v] = entering[v] + left[a]
+                hops[v] = max(hops[v], (hops[head[a]] + 1) * (left[a] > tiny))
         room = hops[root] * (out[n] - out[0] + end - begin)  # each path empties an arc or a demand
         if ends[-1] + room > columns.size:
             more = np.empty(ends[-1] + room * min(len(sources) - s, AHEAD), np.int32)
             more[: ends[-1]] = columns[: ends[-1]]
             columns = more
-        next_arc, depth, v = out.copy(), 0, np.uint32(root)
+        next_arc = out.copy()
+        depth = 0
+        v = np.uint32(root)
         while True:
             if wanted[v] > 0:
-                amount, used, back = wanted[v], ends[-1], depth
+                amount = wanted[v]
+                used = ends[-1]
+                back = depth
                 for a in walk[:depth]:
                     amount = min(amount, left[a])
                 for k in range(depth - 1, -1, -1):
                     a = walk[k]
-                    columns[used + k], left[a] = column[a], left[a] - amount
+                    columns[used + k] = column[a]
+                    left[a] = left[a] - amount
                     back = back if left[a] > tiny else k
                     x[np.uint32(column[a])] += amount
-                group[len(ends) - 1], flow[len(ends) - 1], wanted[v] = owner[v], amount, wanted[v] - amount
+                group[len(ends) - 1] = owner[v]
+                flow[len(ends) - 1] = amount
+                wanted[v] = wanted[v] - amount
                 ends.append(used + depth)
                 if back < depth:
-                    v, depth = tail[walk[back]], back
+                    v = tail[walk[back]]
+                    depth = back
             elif next_arc[v] < out[v + 1]:
                 if left[next_arc[v]] > tiny:
-                    walk[depth], depth, v = next_arc[v], depth + 1, head[next_arc[v]]
+                    walk[depth] = next_arc[v]
+                    depth += 1
+                    v = head[next_arc[v]]
                 else:
                     next_arc[v] += 1
             elif depth:  # only rounding was left on the way here
                 depth -= 1
-                left[walk[depth]], v = 0.0, tail[walk[depth]]
+                left[walk[depth]] = 0.0
+                v = tail[walk[depth]]
             else:
                 break
     return group[: len(ends) - 1], flow[: len(ends) - 1], np.array(ends), columns[: ends[-1]]

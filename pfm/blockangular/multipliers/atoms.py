@@ -52,9 +52,12 @@ class Atoms:
     def __init__(self, columns: Batch, lower: Vector, upper: Vector, run: Map) -> None:
         self.explicit, self.lower, self.upper = lower.size, lower, upper
         self.run = run
-        self.group, self.cost, self.entries = columns.group, columns.cost, [columns.entries]
-        self.weight, self.idle = np.clip(0.0, lower, upper), np.zeros(lower.size, dtype=np.int64)
-        self._row, self._value = np.zeros(0, np.int32), np.zeros(0)  # with room to spare, so loads are seldom copied
+        self.group, self.cost = columns.group, columns.cost
+        self.entries = [columns.entries]
+        self.weight = np.clip(0.0, lower, upper)
+        self.idle = np.zeros(lower.size, dtype=np.int64)
+        self._row = np.zeros(0, np.int32)  # the loads' entries, with room to spare, so they are seldom copied
+        self._value = np.zeros(0)
         self.load: Matrix = columns.load
         self._store(np.zeros(1, np.int32), [columns.load])
 
@@ -69,15 +72,18 @@ class Atoms:
         """The stored rows between these `ends`. SciPy's constructor, like its slices, would copy them."""
         own = slice(ends[0], ends[-1])
         load = sparse.csr_array((ends.size - 1, self.load.shape[1]))
-        load.indptr, load.indices, load.data = ends - ends[0], self._row[own], self._value[own]
+        load.indptr = ends - ends[0]
+        load.indices, load.data = self._row[own], self._value[own]
         return load
 
     def _store(self, kept: Any, loads: list[Matrix]) -> None:
         """Put `loads` behind the rows whose ends are `kept`."""
-        ends, used = [kept], int(kept[-1])
+        ends = [kept]
+        used = int(kept[-1])
         need = used + sum(load.nnz for load in loads)
         if need > self._row.size:
-            row, value = np.empty(2 * need, np.int32), np.empty(2 * need)
+            row = np.empty(2 * need, np.int32)
+            value = np.empty(2 * need)
             row[:used], value[:used] = self._row[:used], self._value[:used]
             self._row, self._value = row, value
         for load in loads:
@@ -91,7 +97,8 @@ class Atoms:
         """`work` on runs of atoms and their loads. How they are split does not depend on the number of threads."""
         if not self.many:
             return [work(slice(None), self.load)]
-        middle, ends = int(np.searchsorted(self.load.indptr, self.load.nnz // 2)), self.load.indptr
+        middle = int(np.searchsorted(self.load.indptr, self.load.nnz // 2))
+        ends = self.load.indptr
         halves = self._view(ends[: middle + 1]), self._view(ends[middle:])
         return list(self.run(work, (slice(middle), slice(middle, None)), halves))
 

@@ -18,7 +18,8 @@ def nx(price: Pricing, scale: Vector, size: float) -> Iterator[Step]:
     A large penalty on broken rows is tried first. If that ends with rows still broken, or unbounded, the two phases
     of the simplex method settle the matter: least excess, whose duals may prove infeasibility, and then least cost.
     """
-    model, atoms, restricted = price.model, price.atoms, Restricted(price, scale, size)
+    model, atoms = price.model, price.atoms
+    restricted = Restricted(price, scale, size)
     found, unmoved = None, 0
     while True:
         status = restricted.solve()
@@ -31,8 +32,10 @@ def nx(price: Pricing, scale: Vector, size: float) -> Iterator[Step]:
                 restricted.aim(objective=1.0, penalty=0.0)
                 continue
             x, value = price.feasible(restricted.weights())
-            prices, known = restricted.prices(), len(atoms)
-            reduced, rest = price.columns.reduced(prices, restricted.objective), restricted.rest[: atoms.explicit]
+            prices = restricted.prices()
+            known = len(atoms)
+            reduced = price.columns.reduced(prices, restricted.objective)
+            rest = restricted.rest[: atoms.explicit]
             entering = ((reduced < 0) & (rest < atoms.upper)) | ((reduced > 0) & (rest > atoms.lower))
             bound = price(prices, restricted.objective)
             yield model.step(x, value, prices, bound, atoms=len(atoms), nx=True, excess=restricted.excess)

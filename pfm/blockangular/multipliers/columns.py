@@ -21,16 +21,19 @@ class ExplicitColumns:
 
     def __init__(self, model: Model) -> None:
         self.cost, self.load, self.b = model.columns.cost, model.columns.load, model.b
-        self.lower, self.upper, self.size = model.lower, model.upper, abs(model.columns.load)
+        self.lower, self.upper = model.lower, model.upper
+        self.size = abs(model.columns.load)
         self.column = np.repeat(np.arange(self.cost.size), np.diff(self.load.indptr))  # of each entry
         self.count = np.bincount(self.load.indices, minlength=model.m)
         own = self.count[self.load.indices] == 1
         self.owned, self.owner, self.entry = self.load.indices[own], self.column[own], self.load.data[own]
-        self.hard, self.shared = self.count == 0, bool((self.count > 1).any())
+        self.hard = self.count == 0
+        self.shared = bool((self.count > 1).any())
         easy = (self.count == 1) & (self.cost.size > 1)
         self.coupling = np.where(easy, EASY_ROW, 1.0)
         self.costless = np.bincount(self.owner, self.b[self.owned] > 0, self.cost.size) == 0
-        self.rows, self.row_sizes, self.partner = self.load.T.tocsr(), self.size.T.tocsr(), model.partner
+        self.rows, self.row_sizes = self.load.T.tocsr(), self.size.T.tocsr()
+        self.partner = model.partner
         self.congestion = (  # is λ the only column, and does it scale every row?
             self.cost.size == 1
             and (self.cost > 0) & (self.lower <= 0) & (self.upper == np.inf)
@@ -54,15 +57,18 @@ class ExplicitColumns:
 
     def repair(self, prices: Vector) -> Vector:
         """Prices nearby that pay no unbounded column more than it costs. Raw ones would prove a bound of −∞."""
-        open_above, prices = self.upper == np.inf, self.net(prices)
+        open_above = self.upper == np.inf
+        prices = self.net(prices)
         if not open_above.any():
             return prices
         if self.shared:
             paying = (self.load.data < 0) & open_above[self.column]
             for _ in range(REPAIRS):  # each row gives way to the most overpaid of its columns
                 net, gross = self.load @ prices, self.size @ prices
-                due, paid = np.maximum(self.cost + (gross + net) / 2, 0.0), (gross - net) / 2
-                share, factor = np.divide(due, paid, out=np.ones(paid.size), where=paid > due), np.ones(prices.size)
+                due = np.maximum(self.cost + (gross + net) / 2, 0.0)
+                paid = (gross - net) / 2
+                share = np.divide(due, paid, out=np.ones(paid.size), where=paid > due)
+                factor = np.ones(prices.size)
                 np.minimum.at(factor, self.load.indices[paying], share[self.column[paying]])
                 prices *= factor
             paid = -(self.load @ prices)
@@ -79,10 +85,12 @@ class ExplicitColumns:
     def fit(self, room: Vector) -> Vector:
         """The cheapest values that keep the owned rows, given the `room` that the blocks leave in each row."""
         lower, upper = self.lower.copy(), self.upper.copy()
-        ratio, caps = room[self.owned] / self.entry, self.entry > 0
+        ratio = room[self.owned] / self.entry
+        caps = self.entry > 0
         np.maximum.at(lower, self.owner[~caps], ratio[~caps])
         np.minimum.at(upper, self.owner[caps], ratio[caps])
-        x, rest = np.where(self.cost > 0, lower, upper), np.clip(0.0, lower, upper)
+        x = np.where(self.cost > 0, lower, upper)
+        rest = np.clip(0.0, lower, upper)
         return np.clip(np.where(np.isfinite(x) & (self.cost != 0), x, rest), self.lower, self.upper)
 
     def cover(self, x: Vector, room: Vector) -> Vector:

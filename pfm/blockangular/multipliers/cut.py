@@ -45,11 +45,13 @@ def cut(lp: BlockLP, flat: Callable[[], FlatLP] | None = None) -> Cut | None:
 
     `flat()` gives the LP's rows in one matrix, where the caller keeps them.
     """
-    cost, columns = lp.sign * lp.c, lp.P.indices()
+    cost = lp.sign * lp.c
+    columns = lp.P.indices()
     if given := _as_given(lp, cost, columns):
         return given
     whole = flat() if flat else stack(lp.c, lp.A, lp.row_lower, lp.row_upper, lp.P)
-    inside, balance = whole.row_block != LINKING, balances(whole)
+    inside = whole.row_block != LINKING
+    balance = balances(whole)
     opaque = np.flatnonzero([not hasattr(block, "polyhedron") for block in lp.P.blocks])
     found = own = find_flows(whole, cost, balance & inside)
     if (balance & ~inside).any() and not own.columns.all():
@@ -67,13 +69,15 @@ def cut(lp: BlockLP, flat: Callable[[], FlatLP] | None = None) -> Cut | None:
         kept = np.union1d(opaque, whole.row_block[_stray(whole, own)])
         general = np.isin(whole.row_block, kept)
         flows = [flow for flow in own.flows if not general[flow.row[0]]]
-        found, stray = own._replace(flows=flows), np.zeros_like(stray)
+        found = own._replace(flows=flows)
+        stray = np.zeros_like(stray)
     held = np.zeros(cost.size, bool)
     for k in kept:
         held[columns[k]] = True
     if held[lp.linking_columns].any():
         return None
-    linking, explicit = np.flatnonzero(stray | ~(inside | found.rows)), np.flatnonzero(~(held | found.columns))
+    linking = np.flatnonzero(stray | ~(inside | found.rows))
+    explicit = np.flatnonzero(~(held | found.columns))
     rows = _linking_rows(whole, linking, np.flatnonzero(found.capped & ~held))
     share = np.count_nonzero(found.columns & ~held) / max(cost.size, 1)
     bounds = whole.lower[explicit], whole.upper[explicit]
@@ -105,18 +109,24 @@ def _as_given(lp: BlockLP, cost: Vector, columns: list[Indices]) -> Cut | None:
     """The LP's own cut, if its blocks are all graphs and boxes. Their rows need not be written out and searched."""
     if lp.linking_columns.size or {type(block) for block in lp.P.blocks} - {Box} != {ShortestPaths}:
         return None
-    gains, flows, counts = can_gain(cost, lp.A, lp.row_lower, lp.row_upper), [], [lp.m]
-    lower, upper, boxed, rows = np.zeros(cost.size), np.zeros(cost.size), np.zeros(cost.size, bool), lp.m
+    gains = can_gain(cost, lp.A, lp.row_lower, lp.row_upper)
+    flows = []
+    counts = [lp.m]
+    lower, upper = np.zeros(cost.size), np.zeros(cost.size)
+    boxed = np.zeros(cost.size, bool)
+    rows = lp.m
     for block, own in zip(lp.P.blocks, columns, strict=True):
         if isinstance(block, ShortestPaths):
             if gains[own].any() or not block.demand.size:
                 return None
             flows.append(given_flow(block, own, rows))
         elif isinstance(block, Box):
-            lower[own], upper[own], boxed[own] = block.lower, block.upper, True
+            lower[own], upper[own] = block.lower, block.upper
+            boxed[own] = True
         counts.append(block.graph.n if isinstance(block, ShortestPaths) else 0)
         rows += counts[-1]
-    explicit, row_block = np.flatnonzero(boxed), np.repeat(np.arange(LINKING, len(lp.P)), counts)
+    explicit = np.flatnonzero(boxed)
+    row_block = np.repeat(np.arange(LINKING, len(lp.P)), counts)
     linking = np.arange(lp.m), lp.A, lp.row_lower, lp.row_upper
     share = 1 - explicit.size / max(cost.size, 1)
     return Cut(flows, share, explicit[:0], row_block, *linking, explicit, lower[explicit], upper[explicit])

@@ -55,12 +55,14 @@ class Lane:
 
         by_group = np.argsort(atoms.group[members].astype(np.uint64), kind="stable")  # unsigned: lone atoms come last
         self.members = members = members[by_group]
-        group, load = atoms.group[members], atoms.load
+        group = atoms.group[members]
+        load = atoms.load
         self.first = np.append(np.flatnonzero((np.diff(group, prepend=ALONE) != 0) | (group == ALONE)), group.size)
         arrays = load.indptr.view(np.uint32), load.indices.view(np.uint32), load.data
         self.matrix = differences(arrays, members, self.first, load.shape[1])
         self.terms = atoms.cost[members], *atoms.limits(members)
-        self.weight, self.small = atoms.weight[members], small
+        self.weight = atoms.weight[members]
+        self.small = small
 
     def sweep(self, state: Any, times: int) -> Any:
         from .sweeps import sweep

@@ -59,7 +59,8 @@ def can_gain(cost: Vector, A: Matrix, row_lower: Vector, row_upper: Vector) -> A
 
 def balances(lp: FlatLP) -> Any:
     """The rows that could conserve a flow: equations whose entries all have one size."""
-    entries, size = np.diff(lp.A.indptr), np.abs(lp.A.data)
+    entries = np.diff(lp.A.indptr)
+    size = np.abs(lp.A.data)
     balance = (lp.row_lower == lp.row_upper) & (entries > 0)
     changes = np.flatnonzero(size[1:] != size[:-1]) + 1
     row = np.searchsorted(lp.A.indptr, changes, side="right") - 1
@@ -91,26 +92,32 @@ def find_flows(lp: FlatLP, cost: Vector, candidates: Any) -> Found:
         return found
     B = lp.A[rows].tocsc()
     column = np.flatnonzero(np.diff(B.indptr))
-    first, last = B.indptr[column], B.indptr[column + 1] - 1
+    first = B.indptr[column]
+    last = B.indptr[column + 1] - 1
     joined = np.ones(B.data.size, bool)  # each entry joins its row to the next one of its column
     joined[last] = False
-    entry, plus = np.flatnonzero(joined), B.data > 0
+    entry = np.flatnonzero(joined)
+    plus = B.data > 0
     part, sign = _orient(rows.size, B.indices[entry], B.indices[entry + 1], plus[entry] != plus[entry + 1])
 
     # Each part gets a last node, for the row that may have been left out. An arc with one entry starts or ends there.
     nodes = np.bincount(part) + 1
-    base, owner = np.cumsum(nodes) - nodes, np.repeat(np.arange(nodes.size), nodes)
-    spare, by_part = base + nodes - 1, np.argsort(part, kind="stable")
+    base = np.cumsum(nodes) - nodes
+    owner = np.repeat(np.arange(nodes.size), nodes)
+    spare = base + nodes - 1
+    by_part = np.argsort(part, kind="stable")
     node = np.empty(rows.size, np.int64)
     node[by_part] = np.arange(rows.size) + part[by_part]
     factor = sign / np.abs(lp.A.data[lp.A.indptr[rows]])
     need = np.bincount(node, factor * lp.row_lower[rows], owner.size).astype(float)
-    surplus, volume = np.bincount(owner, need), np.bincount(owner, np.abs(need))
+    surplus = np.bincount(owner, need)
+    volume = np.bincount(owner, np.abs(need))
     need[spare] = np.where(np.abs(surplus) > BALANCED * volume, -surplus, 0.0)
     turn = np.where(np.bincount(owner, need < 0) > 1, -1.0, 1.0)  # one sink, or the other sign convention
     need, factor = need * turn[owner], factor * turn[part]
 
-    enters, single = plus == (factor > 0)[B.indices], first == last
+    enters = plus == (factor > 0)[B.indices]
+    single = first == last
     here = node[B.indices[first]]
     own = owner[here]
     there = np.where(single, spare[own], node[B.indices[last]])
@@ -119,7 +126,8 @@ def find_flows(lp: FlatLP, cost: Vector, candidates: Any) -> Found:
     others = np.flatnonzero(~candidates)
     gains = can_gain(cost, lp.A[others], lp.row_lower[others], lp.row_upper[others])[column]
     simplex = (nodes == 2) & (np.bincount(own, need[tail] >= 0) == 0)  # it has no cycle, so its arcs may gain
-    upper, supply = lp.upper[column], np.bincount(owner, np.maximum(need, 0.0))
+    upper = lp.upper[column]
+    supply = np.bincount(owner, np.maximum(need, 0.0))
     faulty = ~single & ((last > first + 1) | (enters[first] == enters[last]))
     faulty |= (lp.lower[column] != 0) | (upper < 0) | (gains & ~simplex[own])
     grounded = np.bincount(own, single) > 0
@@ -127,17 +135,22 @@ def find_flows(lp: FlatLP, cost: Vector, candidates: Any) -> Found:
     capped = good[own] & (upper != 0) & (upper < supply[own])
     if COLUMNS_A_ROW * np.count_nonzero(capped) > np.count_nonzero(good[own]):
         good &= np.bincount(own, capped) == 0
-    found.rows[rows], found.columns[column], found.capped[column] = good[part], good[own], good[own] & capped
+    found.rows[rows], found.columns[column] = good[part], good[own]
+    found.capped[column] = good[own] & capped
 
     arcs = np.flatnonzero(good[own] & (upper != 0))
     arcs = arcs[np.argsort(tail[arcs], kind="stable")]
-    own, column, through = own[arcs], column[arcs], np.ones(nodes.max(), bool)
+    own, column = own[arcs], column[arcs]
+    through = np.ones(nodes.max(), bool)
     tail, head = tail[arcs] - base[own], head[arcs] - base[own]
-    rows, factor, arc_ends = rows[by_part], factor[by_part], np.searchsorted(own, np.arange(nodes.size + 1))
+    rows, factor = rows[by_part], factor[by_part]
+    arc_ends = np.searchsorted(own, np.arange(nodes.size + 1))
     for k in np.flatnonzero(good & (supply > 0)).tolist():
-        mine, lines = slice(*arc_ends[k : k + 2]), slice(base[k] - k, spare[k] - k)
+        mine = slice(*arc_ends[k : k + 2])
+        lines = slice(base[k] - k, spare[k] - k)
         needs = need[base[k] : spare[k] + 1]
-        root, target = int(needs.argmin()), (needs > 0).nonzero()[0]
+        root = int(needs.argmin())
+        target = (needs > 0).nonzero()[0]
         graph = tail[mine], head[mine], column[mine], through[: needs.size]
         ground = needs.size - 1 if grounded[k] else root
         found.flows.append(Flow(*graph, root, target, needs[target], rows[lines], factor[lines], ground))
@@ -157,7 +170,8 @@ def path_shard(flows: list[Flow], cost: Vector, load: Matrix) -> PathShard:
 
 def node_potentials(flows: list[Flow], shard: PathShard, length: Vector) -> tuple[Indices, Vector]:
     """The rows of a `path_shard`'s flows, and multipliers under which no open arc has a negative reduced cost."""
-    label, base = shard.labels(length), shard.sources[:, 0]
+    label = shard.labels(length)
+    base = shard.sources[:, 0]
     if np.isinf(label).any():  # a sink cannot be reached, and any step up to the nodes beyond reach proves it
         label[np.isinf(label)] = 1 + 2 * label[np.isfinite(label)].max()
     elif any(flow.ground != flow.root for flow in flows):

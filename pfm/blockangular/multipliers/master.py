@@ -17,8 +17,10 @@ TOLERANCE = highs.TIGHT["primal_feasibility_tolerance"]
 TIGHT = highs.TIGHT | {"solver": "simplex", "presolve": "off"}
 OBJECTIVE = 1e3  # the objective's size in the LP, which makes HiGHS's tolerance on reduced costs that much finer
 PENALTY = 1e4  # the cost of an excess of a row's whole scale, as a multiple of the objective's size
-KNOT, KNOT_SHARE = 400, 1 / 3  # with so many tight rows, and this share of all, interior points find a basis sooner
-NEAR, BINDING = 0.1, 0.01  # with less slack than the first, a row may soon bind and joins; with the second it is tight
+KNOT = 400  # with so many tight rows, interior points find a first basis sooner than pivots do
+KNOT_SHARE = 1 / 3  # provided that they are this share of all rows
+NEAR = 0.1  # of its scale: a row with less slack may soon bind, and joins the LP
+BINDING = 0.01  # and one with less than this counts as tight
 NOISE = 1e-13  # a weight, a dual or an entry of a ray that is this small beside its like is rounding
 LEAST_DUAL = 10.0  # the like of a dual where all are smaller, since they may all be rounding
 
@@ -32,18 +34,26 @@ class Restricted:
     """
 
     def __init__(self, price: Pricing, scale: Vector, size: float) -> None:
-        atoms, groups, none = price.atoms, price.total.size, np.zeros(0)
-        self.price, self.scale, self.unit = price, scale, size / OBJECTIVE
-        self.objective, self.penalty = 1.0, PENALTY * OBJECTIVE
-        by_weight, base = np.argsort(atoms.weight, kind="stable"), np.zeros(groups + 1, dtype=np.int64)
+        atoms, groups = price.atoms, price.total.size
+        none = np.zeros(0)
+        self.price, self.scale = price, scale
+        self.unit = size / OBJECTIVE
+        self.objective = 1.0
+        self.penalty = PENALTY * OBJECTIVE
+        by_weight = np.argsort(atoms.weight, kind="stable")
+        base = np.zeros(groups + 1, dtype=np.int64)
         base[atoms.group[by_weight]] = by_weight
-        self.base, self.rest = base[:-1], np.zeros(len(atoms))
-        self.rest[: atoms.explicit], self.rest[self.base] = np.clip(0.0, atoms.lower, atoms.upper), price.total
+        self.base = base[:-1]
+        self.rest = np.zeros(len(atoms))
+        self.rest[: atoms.explicit] = np.clip(0.0, atoms.lower, atoms.upper)
+        self.rest[self.base] = price.total
         self.room = (price.model.b - self.rest @ atoms.load) / scale
 
         self.lp = highs.model(none, sparse.csc_array((0, 0)), none, none, none, none, **TIGHT)
-        self.row, self.group_row = np.full(scale.size, -1), np.full(groups + 1, -1)  # places in the LP, or -1
-        self.atom, self.span, self.cost = np.zeros(0, dtype=np.int64), none, none  # per column; atom -1 is elastic
+        self.row = np.full(scale.size, -1)  # each linking row's place in the LP, or -1
+        self.group_row = np.full(groups + 1, -1)  # and each group's
+        self.atom = np.zeros(0, dtype=np.int64)  # per column; -1 for an elastic one
+        self.span, self.cost = none, none  # per column
         self.load: Matrix = sparse.csr_array((0, scale.size))  # per column, on all linking rows
         wanted = (atoms.idle == 0) & (self.rest == 0)
         wanted[: atoms.explicit] = (atoms.weight != self.rest)[: atoms.explicit]
@@ -66,15 +76,18 @@ class Restricted:
 
     def add_atoms(self, new: Indices) -> None:
         """A column for each: the move to it from its group's base, of which one unit is the weight `span`."""
-        atoms, count = self.price.atoms, np.arange(new.size)
+        atoms = self.price.atoms
+        count = np.arange(new.size)
         group = atoms.group[new]
         tied = group != ALONE
         places = np.r_[count, count[tied]], np.r_[new, self.base[group[tied]]]
         moves = sparse.csr_array((np.repeat([1.0, -1.0], [new.size, tied.sum()]), places), shape=(new.size, len(atoms)))
-        load, cost = moves @ atoms.load, moves @ atoms.cost / self.unit
+        load = moves @ atoms.load
+        cost = moves @ atoms.cost / self.unit
 
         # A tied atom spans its group's total. A lone one spans what makes its largest entry 1.
-        column, largest = np.repeat(count, np.diff(load.indptr)), np.abs(cost) / OBJECTIVE
+        column = np.repeat(count, np.diff(load.indptr))
+        largest = np.abs(cost) / OBJECTIVE
         np.maximum.at(largest, column, np.abs(load.data) / self.scale[load.indices])
         span = np.where(tied, np.append(self.price.total, 0.0)[group], 1 / np.where(largest > 0, largest, 1.0))
         load.data *= span[column] / self.scale[load.indices]
@@ -83,7 +96,8 @@ class Restricted:
         entries = np.r_[column, count], rows, np.r_[load.data, np.ones(new.size)]
         lower, upper = atoms.limits(new)
         rest = np.clip(0.0, lower, upper)
-        lower, upper = (lower - rest) / span, np.where(tied, 1.0, (upper - rest) / span)
+        lower = (lower - rest) / span
+        upper = np.where(tied, 1.0, (upper - rest) / span)
         self._add_columns(new, span, cost * span, load, lower, upper, entries)
         self._add_group_rows()
 
@@ -92,7 +106,8 @@ class Restricted:
         atoms = self.price.atoms
         group = np.where(self.atom < 0, ALONE, atoms.group[self.atom])
         crowded = (np.bincount(group[group != ALONE], minlength=self.group_row.size) > 1) & (self.group_row < 0)
-        column, first = np.flatnonzero(crowded[group]), self.lp.getNumRow()
+        column = np.flatnonzero(crowded[group])
+        first = self.lp.getNumRow()
         self.group_row[crowded] = first + np.arange(crowded.sum())
         self._add_rows(np.ones(crowded.sum()), (self.group_row[group[column]] - first, column, np.ones(column.size)))
 
@@ -100,11 +115,15 @@ class Restricted:
         """Add the wanted linking rows that the LP lacks, and say whether there were any."""
         rows = np.flatnonzero(wanted & (self.row < 0))
         if rows.size:
-            count, part, ones = np.arange(rows.size), self.load[:, rows].tocoo(), np.ones(rows.size)
+            count = np.arange(rows.size)
+            part = self.load[:, rows].tocoo()
+            ones = np.ones(rows.size)
             self.row[rows] = self.lp.getNumRow() + count
             self._add_rows(self.room[rows], (part.col, part.row, part.data))
-            nothing, upper = sparse.csr_array((rows.size, self.scale.size)), ones * (np.inf if self.penalty else 0.0)
-            zeros, entries = np.zeros(rows.size), (count, self.row[rows], -ones)
+            nothing = sparse.csr_array((rows.size, self.scale.size))
+            upper = ones * (np.inf if self.penalty else 0.0)
+            zeros = np.zeros(rows.size)
+            entries = (count, self.row[rows], -ones)
             self._add_columns(np.full(rows.size, -1), zeros, zeros, nothing, zeros, upper, entries)
         return bool(rows.size)
 
@@ -121,14 +140,16 @@ class Restricted:
 
     def aim(self, objective: float, penalty: float) -> None:
         """Minimize `objective` times the cost plus `penalty` times the excess. No penalty allows no excess."""
-        self.objective, self.penalty, columns = objective, penalty, np.arange(self.atom.size, dtype=np.int32)
+        self.objective, self.penalty = objective, penalty
+        columns = np.arange(self.atom.size, dtype=np.int32)
         self.lp.changeColsCost(columns.size, columns, np.where(self.atom < 0, penalty, objective * self.cost))
         elastic, zeros = columns[self.atom < 0], self.cost[self.atom < 0]
         self.lp.changeColsBounds(elastic.size, elastic, zeros, zeros + (np.inf if penalty else 0.0))
 
     def solve(self) -> str:
         """Solve, and again while the answer breaks rows that the LP lacks. `solution` and `excess` then describe it."""
-        self.solution, self.excess, status = np.zeros(0), 0.0, "optimal"
+        self.solution = np.zeros(0)
+        self.excess, status = 0.0, "optimal"
         while self.atom.size:
             status = self._run()
             if status == "optimal":
@@ -154,7 +175,8 @@ class Restricted:
 
     def ray(self) -> Vector | None:
         """A change of weights that lowers the cost for ever: the best within a box, among those that keep every row."""
-        atoms, lone = self.price.atoms, np.flatnonzero(self.atom >= 0)
+        atoms = self.price.atoms
+        lone = np.flatnonzero(self.atom >= 0)
         lone = lone[atoms.group[self.atom[lone]] == ALONE]
         rows = self.load[lone].T, self.room - np.inf, self.room
         if (direction := highs.best_ray(self.cost[lone], *rows, *atoms.limits(self.atom[lone]))) is None:
@@ -165,8 +187,10 @@ class Restricted:
 
     def weights(self) -> Vector:
         """All atoms' weights at the solution."""
-        atoms, total, real = self.price.atoms, self.price.total, self.atom >= 0
-        weight, tied = np.zeros(len(atoms)), atoms.group != ALONE
+        atoms, total = self.price.atoms, self.price.total
+        real = self.atom >= 0
+        weight = np.zeros(len(atoms))
+        tied = atoms.group != ALONE
         weight[self.atom[real]] = (self.span * self.solution)[real]
         weight[: atoms.explicit] += self.rest[: atoms.explicit]
         weight = np.clip(weight, *atoms.limits(np.arange(len(atoms))))

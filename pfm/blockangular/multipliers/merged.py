@@ -20,7 +20,8 @@ from .shares import Shares, Spread, same_links
 MARGIN = 0.1  # the part of ε by which the merged flow stays inside the rows, and by which its cost may be missed
 TRACE = 1e-15  # of the demand, lent to every link so that each node can be reached
 PASSES = 300  # of sharing out; commodities that mix at all need far fewer
-STEP, MOMENTUM = 0.5, 0.7  # links in series correct the same error together, so each takes only a part of its step
+STEP = 0.5  # links in series correct the same error together, so each takes only this part of its step
+MOMENTUM = 0.7  # wins back the speed that this loses on links that act alone
 
 
 class Merged(NamedTuple):
@@ -41,12 +42,14 @@ def merged_steps(model: Model, spread: Spread, eps: float) -> Iterator[Step]:
         return
     wanted, y = answer
     prices, distance = spread.trim(y)
-    bound, value = float(spread.total @ distance - prices @ model.b), float(graph.cost @ wanted)
+    bound = float(spread.total @ distance - prices @ model.b)
+    value = float(graph.cost @ wanted)
     yield model.step(None, np.inf, prices, bound)
 
     shares = [np.ones(part.share.size) for part in spread.parts]
     wanted = np.maximum(wanted, TRACE * spread.total.sum())
-    factor, velocity = wanted / np.bincount(graph.head, wanted)[graph.head], 0.0  # commodities that mix need no more
+    factor = wanted / np.bincount(graph.head, wanted)[graph.head]  # commodities that mix need no more
+    velocity = 0.0
     for _ in range(PASSES):
         flow = np.zeros(wanted.size)
         for part, link, share in zip(spread.parts, graph.link, shares, strict=True):
@@ -61,7 +64,8 @@ def merged_steps(model: Model, spread: Spread, eps: float) -> Iterator[Step]:
 
 def merge(parts: list[Shares]) -> Merged:
     """Arcs of the same cost and load become one link, and the nodes at their ends become one node."""
-    cost, load = np.concatenate([part.cost for part in parts]), sparse.vstack([part.load for part in parts], "csr")
+    cost = np.concatenate([part.cost for part in parts])
+    load = sparse.vstack([part.load for part in parts], "csr")
     one, of_kind = same_links(cost, load)
     link = np.split(of_kind, np.cumsum([part.cost.size for part in parts])[:-1])
     ends, needs, first = [], [], 0
@@ -79,7 +83,8 @@ def merge(parts: list[Shares]) -> Merged:
 
 def _cheapest_flow(graph: Merged, b: Vector) -> tuple[Vector, Vector] | None:
     """The flow on each link, and the prices of the linking rows."""
-    nodes, none = sparse.eye_array(graph.need.size, format="csc"), np.zeros(graph.cost.size)
+    nodes = sparse.eye_array(graph.need.size, format="csc")
+    none = np.zeros(graph.cost.size)
     A = sparse.vstack([graph.load.T, nodes[:, graph.head] - nodes[:, graph.tail]])
     sides = np.r_[b - np.inf, graph.need], np.r_[b, graph.need]
     answer = highs.solve(graph.cost, A, *sides, none, none + np.inf, rescale=True, **highs.TIGHT)

@@ -82,17 +82,23 @@ class NetworkModel(Model):
     kind = PathShard
 
     def __init__(self, network: Network) -> None:
-        self.network, self.links = network, np.flatnonzero(network.open & np.isfinite(network.capacity))
-        self.pairs, self.total = np.arange(network.demand.size), network.demand  # each group's demand, and its size
-        self.m, self.b = self.links.size, network.capacity[self.links]
+        self.network = network
+        self.links = np.flatnonzero(network.open & np.isfinite(network.capacity))
+        self.pairs = np.arange(network.demand.size)  # each group's demand
+        self.total = network.demand  # and its size
+        self.m = self.links.size
+        self.b = network.capacity[self.links]
         self.cost = network.cost if network.objective in ("cost", "design") else np.zeros(network.m)
         if network.objective == "congestion":
-            price, load = np.ones(1), sparse.csr_array(-self.b[None])
+            price = np.ones(1)
+            load = sparse.csr_array(-self.b[None])
             self.b = np.zeros(self.m)
         else:
             sold = np.isfinite(network.expansion[self.links])
-            price, load = network.expansion[self.links[sold]], -sparse.eye_array(self.m, format="csr")[sold]
-        self.n, self.partner = network.m + price.size, np.full(self.m, -1)
+            price = network.expansion[self.links[sold]]
+            load = -sparse.eye_array(self.m, format="csr")[sold]
+        self.n = network.m + price.size
+        self.partner = np.full(self.m, -1)
         bounds = np.zeros(price.size), np.full(price.size, np.inf)
         self._explicit(np.arange(network.m, self.n), price, load, *bounds)
 
@@ -102,11 +108,14 @@ class NetworkModel(Model):
         load = sparse.csr_array((np.ones(self.m), (self.links, np.arange(self.m))), shape=(net.m, self.m))[g.link]
         arcs = Arcs(g.start, g.tail, g.head, g.through, g.link, self.n, self.cost[g.link], load)
         origin, target = net.origin[self.pairs], net.destination[self.pairs]
-        first, shards = np.flatnonzero(np.diff(origin, prepend=-1, append=-1)), []
+        first = np.flatnonzero(np.diff(origin, prepend=-1, append=-1))
+        shards = []
         for part in _path_parts(first.size - 1, (first.size - 1) * g.arcs):
             ends = first[part.start : part.stop + 1]
-            root, own = origin[ends[:-1]], slice(ends[0], ends[-1])
-            base, nodes = np.zeros_like(root), np.full_like(root, g.n)
+            root = origin[ends[:-1]]
+            own = slice(ends[0], ends[-1])
+            base = np.zeros_like(root)
+            nodes = np.full_like(root, g.n)
             shards.append(self.kind(arcs, base, nodes, root, np.diff(ends), target[own], self.total[own]))
         return shards
 
@@ -128,7 +137,8 @@ class NetworkModel(Model):
         used = np.flatnonzero((x.weight > 0) & (x.group != ALONE) & (np.diff(entries.indptr) > 0))
         used = used[np.argsort(x.group[used], kind="stable")]
         paths = entries[used[::-1]]  # each was traced from its destination back
-        start, links = paths.nnz - paths.indptr[::-1].astype(np.int64), paths.indices[::-1].astype(np.int64)
+        start = paths.nnz - paths.indptr[::-1].astype(np.int64)
+        links = paths.indices[::-1].astype(np.int64)
         return Routing(self.network, self.pairs[x.group[used]], x.weight[used], start, links)
 
     def duals(self, prices: Vector) -> Vector:
@@ -149,7 +159,8 @@ class MaxFlowModel(NetworkModel):
         distance = network.distances(lengths)
         if not distance.all():
             raise Unfit("a demand has a route of infinite capacity, so the flow has no maximum")
-        self.pairs, g = np.flatnonzero(distance < np.inf), network.graph
+        self.pairs = np.flatnonzero(distance < np.inf)
+        g = network.graph
         out = np.bincount(g.tail, network.capacity[g.link], g.n)[network.origin]
         into = np.bincount(g.head, network.capacity[g.link], g.n)[network.destination]
         self.total = 2 * np.minimum(np.minimum(out, into), self.m / distance)[self.pairs]
@@ -161,7 +172,8 @@ class MaxFlowModel(NetworkModel):
 
     def shed(self, atoms: Atoms, load: Vector) -> tuple[Vector, Vector]:
         """Each path shrinks by the congestion of its fullest link."""
-        paths, weight = np.flatnonzero(np.diff(atoms.load.indptr)), atoms.weight.copy()
+        paths = np.flatnonzero(np.diff(atoms.load.indptr))
+        weight = atoms.weight.copy()
         if paths.size:
             congestion = np.maximum(load / self.b, 1.0)[atoms.load.indices]
             weight[paths] /= np.maximum.reduceat(congestion, atoms.load.indptr[paths])
@@ -173,10 +185,13 @@ class LPModel(Model):
 
     def __init__(self, lp: BlockLP, cut: Cut) -> None:
         self.lp, self.n, self.cut, self.flows = lp, lp.P.size, cut, cut.flows
-        self.maximize, self.offset, self.cost = lp.maximize, lp.offset, lp.sign * lp.c
+        self.maximize, self.offset = lp.maximize, lp.offset
+        self.cost = lp.sign * lp.c
         self.sides = sides = Inequalities(cut)  # type: ignore[arg-type]
-        self.m, self.b, self.load = sides.h.size, sides.h, sparse.csr_array(sides.G.T)
-        place, below = np.full((2, sides.m), -1), (sides.sign < 0).astype(int)
+        self.m, self.b = sides.h.size, sides.h
+        self.load = sparse.csr_array(sides.G.T)
+        place = np.full((2, sides.m), -1)
+        below = (sides.sign < 0).astype(int)
         place[below, sides.row] = np.arange(self.m)
         self.partner = place[1 - below, sides.row]
         explicit = self.cost[cut.explicit], self.load[cut.explicit], cut.lower, cut.upper

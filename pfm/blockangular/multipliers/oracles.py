@@ -13,8 +13,9 @@ from ...oracles.blocks import Block, Empty, Unbounded
 from ...problems.lp import ROUNDING
 from .atoms import ALONE, Batch
 
-ARC_SECONDS = 5e-9  # rough times on one core, for `turns`: an arc in a search,
-CALL_SECONDS, COLUMN_SECONDS = 2e-4, 1e-6  # and a warm run of HiGHS on a block, with each of its columns
+ARC_SECONDS = 5e-9  # rough times on one core, for `turns`: an arc in a search
+CALL_SECONDS = 2e-4  # a warm run of HiGHS on a block
+COLUMN_SECONDS = 1e-6  # and each of that block's columns
 
 
 class Query(NamedTuple):
@@ -68,8 +69,10 @@ class PathShard:
         self, arcs: Arcs, base: Indices, nodes: Indices, root: Indices, pairs: Indices, target: Indices, total: Vector
     ) -> None:
         self.arcs, self.root, self.calls = arcs, root, root.size
-        self.target, self.total = target.astype(np.uint32), total
-        place, end = np.cumsum(nodes) - nodes, np.cumsum(pairs)
+        self.target = target.astype(np.uint32)
+        self.total = total
+        place = np.cumsum(nodes) - nodes
+        end = np.cumsum(pairs)
         self.sources = np.column_stack([base, nodes, root, place, end - pairs, end]).astype(np.int64)
         self.effort = ARC_SECONDS * float((arcs.start[base + nodes] - arcs.start[base]).sum())
         order = np.arange(nodes.sum()) - np.repeat(place, nodes)
@@ -78,7 +81,8 @@ class PathShard:
     def needs(self) -> Vector:
         """At each of the arcs' nodes, the flow that must enter less the flow that must leave."""
         base, _, root, _, first, end = self.sources.T
-        origin, target = np.repeat(base + root, end - first), np.repeat(base, end - first) + self.target
+        origin = np.repeat(base + root, end - first)
+        target = np.repeat(base, end - first) + self.target
         return np.bincount(np.r_[target, origin], np.r_[self.total, -self.total], self.arcs.through.size).astype(float)
 
     def _search(self, length: Vector, limit: Vector, toll: Vector, labels: Vector) -> Any:
@@ -124,18 +128,23 @@ class BlockShard:
     """Blocks of any kind, a group each. `load` has a row for each of the model's `n` columns."""
 
     def __init__(self, blocks: Sequence[tuple[Block, Indices]], cost: Vector, load: Matrix) -> None:
-        self.blocks, self.n = [block for block, _ in blocks], cost.size
+        self.blocks = [block for block, _ in blocks]
+        self.n = cost.size
         self.column = np.concatenate([columns for _, columns in blocks])
         self.ends = np.cumsum([0] + [block.size for block in self.blocks])
         self.cost, self.load = cost[self.column], load[self.column]
-        self.size, self.total, self.calls = abs(self.load), np.ones(len(blocks)), len(blocks)
+        self.size = abs(self.load)
+        self.total = np.ones(len(blocks))
+        self.calls = len(blocks)
         self.effort = CALL_SECONDS * self.calls + COLUMN_SECONDS * self.column.size
 
     def price(self, query: Query, limit: Vector) -> tuple[Vector, Batch]:
         prices, objective, _ = query
         cost = objective * self.cost + self.load @ prices
         cost[np.abs(cost) <= ROUNDING * (objective * np.abs(self.cost) + self.size @ np.abs(prices))] = 0.0
-        least, group, x = np.empty(self.calls), np.arange(self.calls), np.zeros(cost.size)
+        least = np.empty(self.calls)
+        group = np.arange(self.calls)
+        x = np.zeros(cost.size)
         for k, block in enumerate(self.blocks):
             meter().tick()
             own = slice(self.ends[k], self.ends[k + 1])
@@ -143,7 +152,9 @@ class BlockShard:
                 x[own] = block.minimize(cost[own])
                 least[k] = cost[own] @ x[own]
             except Unbounded as open_block:
-                x[own], least[k], group[k] = open_block.ray / np.abs(open_block.ray).max(), -np.inf, ALONE
+                x[own] = open_block.ray / np.abs(open_block.ray).max()
+                least[k] = -np.inf
+                group[k] = ALONE
         new = np.flatnonzero(least < limit)
         answers = sparse.csr_array((x, np.arange(x.size), self.ends), shape=(self.calls, x.size))[new]
         answers.eliminate_zeros()

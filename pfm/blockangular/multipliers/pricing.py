@@ -30,7 +30,8 @@ class Pricing:
 
     def __init__(self, model: Model, shards: list[Shard], ask: Ask, run: Map = map) -> None:
         self.model, self.shards, self.ask = model, shards, ask
-        self.atoms, self.columns = Atoms(model.columns, model.lower, model.upper, run), ExplicitColumns(model)
+        self.atoms = Atoms(model.columns, model.lower, model.upper, run)
+        self.columns = ExplicitColumns(model)
         self.total = np.concatenate([[], *(shard.total for shard in shards)])
         paths = all(isinstance(shard, PathShard) for shard in shards)
         self.one_path_each = paths and 0 < self.total.size <= ONE_PATH * sum(shard.calls for shard in shards)
@@ -48,7 +49,8 @@ class Pricing:
         best = self.atoms.cheapest(prices, objective, self.total.size)
         limit = best * (1 - CHEAPER * np.sign(best)) - worth / max(self.total.size, 1) / self.total
         limits = [limit[first:end] for first, end in pairwise(self.ends)]
-        least, batches = [np.zeros(0)], []
+        least = [np.zeros(0)]
+        batches = []
         for k, (values, batch) in enumerate(self.ask(Query(prices, objective, shun), limits)):
             meter().tick(self.shards[k].calls)
             batch.group[batch.group != ALONE] += self.ends[k]
@@ -72,9 +74,11 @@ class Pricing:
             terms = np.abs(b) + (np.abs(weight) + NOISE * np.abs(weight).max(initial=0.0)) @ magnitude(atoms.load)
         if (excess > FEASIBLE * terms).any():
             return None, np.inf
-        x, value = atoms.mix(weight), float(atoms.cost @ weight)
+        x = atoms.mix(weight)
+        value = float(atoms.cost @ weight)
         if value < self.best_value:
-            self.best, self.best_value, self.best_size = x, value, float(np.abs(atoms.cost) @ np.abs(weight))
+            self.best, self.best_value = x, value
+            self.best_size = float(np.abs(atoms.cost) @ np.abs(weight))
         return x, value
 
     def nearby_feasible(self, load: Vector) -> tuple[Mix | None, float, float]:
@@ -115,7 +119,8 @@ def pricing(model: Model, workers: int, scheduler: Any) -> Iterator[Pricing]:
             cluster.send(shards)
             yield Pricing(model, shards, cluster.ask)
             return
-        shards, run = model.shards(workers), map
+        shards = model.shards(workers)
+        run = map
         if workers > 1:
             pool = ThreadPoolExecutor(workers)
             stack.callback(pool.shutdown, cancel_futures=True)

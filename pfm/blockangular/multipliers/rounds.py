@@ -14,35 +14,47 @@ from .descent import descend, usual
 from .pricing import Pricing
 from .scales import objective_size, row_scales
 
-LEAST_ALPHA, MOST_ALPHA = 3.0, 1000.0  # below, the prices learn too slowly; above, the sweeps crawl
-GROWTH, FAST_GROWTH = 1.3, 3.0  # α's usual factor in a round, and its largest once a feasible point makes haste safe
+LEAST_ALPHA = 3.0  # below this, the prices learn too slowly
+MOST_ALPHA = 1000.0  # above this, the sweeps crawl
+GROWTH = 1.3  # α's usual factor in a round, gentle enough for the prices to follow
+FAST_GROWTH = 3.0  # its largest, once a feasible point makes haste safe
 LAST_GROWTH = 4  # its factor when only a feasible point is lacking
 FIRST_WORTH = 0.1  # of the objective, spread over the rows as their first prices
 LEAST_WORTH = 1e-3  # of the objective: prices are taken to be worth this, even where no row binds
-FLOOR, LEAST_FLOOR = 0.5, 1e-4  # of the prices' worth, times the error and at least: a price of zero could never grow
+FLOOR = 0.5  # times the error, of the prices' worth, is spread over the rows: a price of zero could never grow
+LEAST_FLOOR = 1e-4  # of their worth is spread however small the error is
 HAZE = 0.2  # times the error, spread over the rows for the oracles. It keeps paths short and trees steady.
 OVERLOAD = 0.3  # the weight in the error of an overload, which a row that is still cheap would hide
 WORTHWHILE = 0.01  # moves and atoms that promise less than this share of an even split of the error are passed over
-SHUN, SHUN_ABOVE = 8.0, 0.1  # see Query; it pays only while the oracles' part of the error is above the second
-MARGIN, WIDEST_MARGIN = 0.3, 0.01  # aiming inside the rows may cost this part of ε, and take this part of a row
+SHUN = 8.0  # how strongly the searches of one pass avoid one another's rows; see Query
+SHUN_ABOVE = 0.1  # that costs the pass its bound, and pays only while the oracles' part of the error is above this
+MARGIN = 0.3  # aiming inside the rows may cost this part of ε, which leaves the rest for the bounds to close
+WIDEST_MARGIN = 0.01  # of a row: where prices are low, a margin would otherwise take all of it
 TIGHT = 0.05  # a row within this part of its scale would be in NX's basis, or near it
 
 
 def multipliers(price: Pricing, eps: float) -> Iterator[Step]:
     """Lower cᵀx + Σ yᵢ·(sᵢ/αᵢ)·exp(αᵢ·(aᵢx − bᵢ)/sᵢ) over the atoms, make its prices the new y, call the oracles."""
     atoms, columns, b = price.atoms, price.columns, price.model.b
-    scale, size, load = row_scales(price), objective_size(price), atoms.loads()
-    y, margin = columns.repair(even(FIRST_WORTH * size, scale)), np.zeros(b.size)
-    alpha, error, shun, best = LEAST_ALPHA, 1.0, 0.0, -np.inf
-    damper, runaway = Damper(), Runaway(price)
+    scale = row_scales(price)
+    size = objective_size(price)
+    load = atoms.loads()
+    y = columns.repair(even(FIRST_WORTH * size, scale))
+    margin = np.zeros(b.size)
+    alpha = LEAST_ALPHA
+    error, shun, best = 1.0, 0.0, -np.inf
+    damper = Damper()
+    runaway = Runaway(price)
     while True:
         # Sweep over the stored atoms. The potential's prices at the new point are the next multipliers.
         worth = max(float(y @ scale), LEAST_WORTH * size)
         last = np.maximum(y, even(max(FLOOR * error, LEAST_FLOOR) * worth, scale))
-        excess, small = (load - b) / scale, WORTHWHILE * error * size
+        excess = (load - b) / scale
+        small = WORTHWHILE * error * size
         ease = damper.ease(excess * columns.hard)
         y, entries = descend(atoms, last, (excess - ease) / (1 + ease) + margin, scale * (1 + ease), alpha, small)
-        load, cost = atoms.loads(), float(atoms.cost @ atoms.weight)
+        load = atoms.loads()
+        cost = float(atoms.cost @ atoms.weight)
         x, value, surcharge = price.nearby_feasible(load)
 
         # Price: new atoms, and the Lagrangian bound.
@@ -50,7 +62,8 @@ def multipliers(price: Pricing, eps: float) -> Iterator[Step]:
         bound = price(prices, worth=small, shun=shun)
 
         # The error has two parts. Sweeps and oracles close the first, and a larger α closes the second sooner.
-        scale, size = row_scales(price), objective_size(price)
+        scale = row_scales(price)
+        size = objective_size(price)
         descent = max(cost + float(prices @ (load - b)) - bound, 0.0) / size
         overload = usual(y * scale) * (np.maximum(load - b, 0.0) / scale) @ columns.hard + surcharge
         slackness = float(y @ np.abs(load - b) + OVERLOAD * overload) / size
@@ -102,11 +115,15 @@ class Damper:
     """Where a demand needs very many paths, multipliers outrun the oracles and go round in circles. Then slow them."""
 
     PROGRESS = 0.9  # an error below this part of the least so far is progress
-    PATIENCE, AGAIN = 24, 8  # rounds with none before the first braking, and between later ones
+    PATIENCE = 24  # rounds with none before the first braking
+    AGAIN = 8  # rounds between later ones, for the last to take effect
     CIRCLING = 3e-3  # below this error a pause is the usual slow tail, and no circle
-    BRAKE, SLOWEST = 4, 0.1  # braking divides the speed by the first, down to the second
-    RELEASE, CALM = 1.1, 0.1  # the speed's factor while the multipliers lag, once the error is below the second
-    CRAWL, EASE = 0.2, 0.8  # below this speed, that part of the worst excess is let go for now
+    BRAKE = 4  # braking divides the speed by this
+    SLOWEST = 0.1  # the least speed, at which the multipliers still move
+    RELEASE = 1.1  # the speed's factor while the multipliers lag; it is small, lest the circling come back
+    CALM = 0.1  # the brake is released only below this error
+    CRAWL = 0.2  # below this speed, braking alone has not helped
+    EASE = 0.8  # and this part of the worst excess is let go for now
 
     def __init__(self) -> None:
         self.speed, self.least, self.waited = 1.0, np.inf, 0
@@ -130,8 +147,11 @@ class Damper:
 class Runaway:
     """While the atoms cannot keep the rows, prices grow without end. Perhaps no atoms can."""
 
-    CEILING, LIFT, HIGHEST = 10.0, 1.2, 1e12  # in objectives: prices far ahead of the atoms would be slow to come back
-    SUSPICIOUS, AGAIN = 100.0, 10  # a proof costs a pass, so it is tried at this worth, and after each such factor
+    CEILING = 10.0  # on the prices' worth, in objectives: prices far ahead of the atoms would be slow to come back
+    LIFT = 1.2  # its factor whenever the prices reach it, since the optimal ones may lie above
+    HIGHEST = 1e12  # beside prices of this worth, the costs are nearly rounding
+    SUSPICIOUS = 100.0  # a proof costs a pass, so it is first tried at this worth
+    AGAIN = 10  # and then after each growth by this factor
 
     def __init__(self, price: Pricing) -> None:
         self.price, self.ceiling, self.suspicious = price, self.CEILING, self.SUSPICIOUS
@@ -139,7 +159,8 @@ class Runaway:
     def check(self, y: Vector, level: float) -> Generator[Step, None, Vector]:
         """Try `y`, worth `level` objectives, as a proof of infeasibility. Return it, held under a rising ceiling."""
         if level > self.suspicious and self.price.best is None:
-            self.suspicious, prices = self.AGAIN * level, self.price.columns.net(y)
+            self.suspicious = self.AGAIN * level
+            prices = self.price.columns.net(y)
             if self.price(prices, objective=0.0) == np.inf:
                 yield self.price.model.step(None, np.inf, prices, np.inf)
         if level > self.ceiling:

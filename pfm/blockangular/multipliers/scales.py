@@ -12,7 +12,8 @@ IDLE_WEIGHT = 0.01  # of the mean weight, lent to every atom so that a row which
 
 def objective_size(price: Pricing) -> float:
     """The objective's terms, in absolute value: at the best feasible point, or else at the current one."""
-    atoms, cost = price.atoms, np.abs(price.atoms.cost)
+    atoms = price.atoms
+    cost = np.abs(price.atoms.cost)
     if size := price.best_size or float(cost @ np.abs(atoms.weight)) or price.model.size:
         return size
     reach = magnitude(atoms.load) @ (1 / row_scales(price))  # all terms are zero: what would it cost to fill a row?
@@ -25,7 +26,8 @@ def row_scales(price: Pricing) -> Vector:
 
     For a link under the objective congestion that is λ·u, and in a design model it is a typical capacity.
     """
-    atoms, columns, scale = price.atoms, price.columns, np.abs(price.model.b)
+    atoms, columns = price.atoms, price.columns
+    scale = np.abs(price.model.b)
     if atoms.explicit:
         cost = np.abs(columns.cost)
         share = cost @ np.abs((price.best or atoms).weight[: cost.size])

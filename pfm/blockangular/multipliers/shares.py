@@ -28,8 +28,10 @@ class Shares:
     def __init__(self, shard: PathShard) -> None:
         from .acyclic import sort_nodes
 
-        arcs, (base, nodes) = shard.arcs, shard.sources[:, :2].T
-        self.shard, self.where = shard, (arcs.graph, shard.sources, shard.target)
+        arcs = shard.arcs
+        base, nodes = shard.sources[:, :2].T
+        self.shard = shard
+        self.where = (arcs.graph, shard.sources, shard.target)
         order, first = sort_nodes(arcs.graph, shard.sources)
         self.acyclic = order.size > 0
         if not self.acyclic:
@@ -37,10 +39,13 @@ class Shares:
         one = self.kind = np.arange(arcs.cost.size)
         if base.any():  # an LP has a copy of each link for each origin, and the copies can share the work
             one, self.kind = same_links(arcs.cost, arcs.load)
-        self.cost, self.load, self.exponent = arcs.cost[one], arcs.load[one], np.zeros(one.size)
-        self.rows, end = self.load.T.tocsr(), arcs.start[base + nodes].astype(np.int64)
+        self.cost, self.load = arcs.cost[one], arcs.load[one]
+        self.exponent = np.zeros(one.size)
+        self.rows = self.load.T.tocsr()
+        end = arcs.start[base + nodes].astype(np.int64)
         stored = np.cumsum(end - arcs.start[base])
-        self.layout, self.share = (order, first, stored - end, self.kind.astype(np.uint32)), np.ones(stored[-1])
+        self.layout = (order, first, stored - end, self.kind.astype(np.uint32))
+        self.share = np.ones(stored[-1])
 
     def reweigh(self, share: Vector, factor: Vector) -> Vector:
         """Multiply each path's part of `share` by the factors of its kinds of arc. Returns the flow on each kind."""
@@ -51,7 +56,8 @@ class Shares:
 
     def flow(self, prices: Vector, temperature: float) -> tuple[Vector, float]:
         """Move the flow to these prices. Returns its load on the linking rows, and its cost."""
-        last, self.exponent = self.exponent, (self.cost + self.load @ prices) / temperature
+        last = self.exponent
+        self.exponent = (self.cost + self.load @ prices) / temperature
         factor = np.exp(np.clip(last - self.exponent, -MOST_CHANGE, MOST_CHANGE))
         flow = self.reweigh(self.share, factor)
         return self.rows @ flow, float(self.cost @ flow)
@@ -60,7 +66,8 @@ class Shares:
         """Each group's distance, and the part of each row's price that it takes to keep all those distances."""
         from .acyclic import rises
 
-        cost, toll, part = objective * self.cost, self.load @ prices, np.zeros(prices.size)
+        cost, toll = objective * self.cost, self.load @ prices
+        part = np.zeros(prices.size)
         distance, rise = rises(*self.where, self.layout, cost, cost + toll)
         needed = np.divide(rise - cost, toll, out=np.zeros(toll.size), where=(rise > cost) & (toll > 0))
         np.maximum.at(part, self.load.indices, np.repeat(np.minimum(needed, 1.0), np.diff(self.load.indptr)))
@@ -71,7 +78,8 @@ class Spread:
     """The flow of all shards. `run` maps over them, on threads if there are several."""
 
     def __init__(self, parts: list[Shares], run: Map) -> None:
-        self.parts, self.run, self.total = parts, run, np.concatenate([part.shard.total for part in parts])
+        self.parts, self.run = parts, run
+        self.total = np.concatenate([part.shard.total for part in parts])
 
     def _each(self, work: Callable[[Shares], Any]) -> Iterator[Any]:
         for part, answer in zip(self.parts, self.run(work, self.parts), strict=True):
@@ -95,7 +103,8 @@ class Spread:
         from .acyclic import split
 
         found: list[tuple[Any, ...]] = []
-        x, groups, entries = x.copy(), 0, 0
+        x = x.copy()
+        groups, entries = 0, 0
         for part, share in zip(self.parts, kept, strict=True):
             total, column = part.shard.total, part.shard.arcs.column
             group, flow, ends, columns = split(*part.where, total, part.layout, share.copy(), column, x)

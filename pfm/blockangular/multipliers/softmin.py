@@ -27,9 +27,13 @@ FIRST_GAP = 1e-3  # cooling is quick this far. Then it goes digit by digit, so t
 HOLD = 2.5  # cooling waits for a feasible flow once the temperature costs less than this many ε
 COLD = 0.1  # with such a flow, cooling ends once the temperature costs less than this many ε
 MARGIN = 0.4  # the part of ε that is spent on aiming inside the rows
-PUSH, GROW, DECAY = 0.05, 1.08, 0.97  # a row's own margin: the part of its excess, and its factor while over or under
-MOST_PUSH, PUSH_BELOW = 0.02, 0.3  # that margin's limit, and the worth of the excess, in ε, below which it is cheap
-LEVEL, INSIDE = 0.85, 0.7  # where between the bounds a congestion is tried, and by how many ε less, so as to fit it
+PUSH = 0.05  # the part of a row's excess that joins its own margin in a pass
+GROW = 1.08  # that margin's factor while the row is over its limit
+DECAY = 0.97  # and while it is under: slower, so that the row stays down until the others are too
+MOST_PUSH = 0.02  # of the row, so that a stubborn one does not drive its flow into the others
+PUSH_BELOW = 0.3  # such margins are cheap once the excess is worth less than this many ε
+LEVEL = 0.85  # the congestion to try lies this far from the lower bound to the upper, where a flow is likely to fit
+INSIDE = 0.7  # the flow aims this many ε below it, so as to fit in the end
 
 
 def softmin(price: Pricing, eps: float) -> Iterator[Step]:
@@ -70,9 +74,11 @@ class Ascent:
 
     MOMENTUM = 0.94  # where Nesterov's rising momentum stops, since the dual changes as it cools
     LOOK_AHEAD = 0.25  # the gradient is taken this far along the coming move, which damps the swings
-    FIRST, LARGEST = 0.6, 2.0  # the step, as a part of the one that would fit a row alone
+    FIRST = 0.6  # the first step, as a part of the one that would fit a row alone
+    LARGEST = 2.0  # a longer step would leave even a lone row further off than it was
     SWING = -0.5  # the cosine between two changes of the move, below which it is swinging
-    SHRINK, GROW = 0.93, 1.01  # the step's factor while it swings, and otherwise
+    SHRINK = 0.93  # the step's factor while it swings
+    GROW = 1.01  # and otherwise; it is small, since swings show late
 
     def __init__(self, spread: Spread, room: Vector) -> None:
         self.y = self.ahead = self.velocity = self.move = self.swing = np.zeros(room.size)
@@ -85,12 +91,13 @@ class Ascent:
 
     def climb(self, load: Vector, room: Vector, temperature: float) -> None:
         """Alone, a row would come to fit if its price rose by T·log(load / room). Take a part of about that step."""
-        momentum = min(self.steps / (self.steps + 3), self.MOMENTUM)
+        momentum = min(self.steps / (self.steps + 3), self.MOMENTUM)  # Nesterov's k/(k + 3)
         self.steps += 1
         coasting = np.maximum(self.y + momentum * self.velocity, 0.0)
         step = 2 * self.size * temperature / self.entry
         y = np.maximum(coasting + step * (load - room) / (load + room), 0.0)
-        self.y, self.velocity = y, y - self.y
+        self.velocity = y - self.y
+        self.y = y
         self.ahead = np.maximum(y + self.LOOK_AHEAD * momentum * self.velocity, 0.0)
 
         # Rows in series overshoot together, which shows first as a move that swings back and forth.
@@ -123,28 +130,33 @@ class Outlook:
 def least_cost(price: Pricing, spread: Spread, goal: float) -> Iterator[Step]:
     """Cool until the gap is nearly closed, wait there for a flow that fits, and cool further for the bound."""
     model, b = price.model, price.model.b
-    ascent, outlook = Ascent(spread, b), Outlook()
+    ascent = Ascent(spread, b)
+    outlook = Outlook()
     margin, push = np.zeros(model.m), np.zeros(model.m)
     load, cost = spread.flow(ascent.y, np.inf)
     temperature = WARMTH * cost / (load / ascent.entry).sum()
     lower, upper, kept = -np.inf, np.inf, []
     cooling, pushing = True, False
-    eps, farthest = max(goal, FIRST_GAP), cost / spread.total.sum()
+    eps = max(goal, FIRST_GAP)
+    farthest = cost / spread.total.sum()
     while temperature > 0:
         before = ascent.y
         for _ in range(PASSES):
             load, cost = spread.flow(ascent.ahead, temperature)
             if cost < upper and (load <= b).all():
-                upper, kept = cost, spread.keep()
+                upper = cost
+                kept = spread.keep()
             if pushing:  # the last few rows to come down are the slowest, and a wide margin on so few costs little
                 push = np.minimum(np.where(load > b, GROW * push + PUSH * (load / b - 1), DECAY * push), MOST_PUSH)
             ascent.climb(load, b / (1 + margin + push), temperature)
             if cooling:
                 temperature = max(COOLING * temperature, 1 / (1 / temperature + MOST_COOLING / farthest))
 
-        y, guess = ascent.y, outlook(temperature, ascent.y)
+        y = ascent.y
+        guess = outlook(temperature, ascent.y)
         prices, distance = spread.trim(guess if kept else y)
-        bound, farthest = float(spread.total @ distance - prices @ b), distance.max()
+        bound = float(spread.total @ distance - prices @ b)
+        farthest = distance.max()
         lower = max(lower, bound)
 
         blur = (cost + float(y @ (load - b)) - lower) / cost  # what the temperature costs
@@ -156,7 +168,7 @@ def least_cost(price: Pricing, spread: Spread, goal: float) -> Iterator[Step]:
             if price(drift, objective=0.0) == np.inf:
                 yield model.step(None, np.inf, drift, np.inf)
 
-        eps = max(goal, eps / 10) if upper * (1 - eps) <= lower else eps
+        eps = max(goal, eps / 10) if upper * (1 - eps) <= lower else eps  # on to the next digit
         waiting = upper > (1 + eps) * cost
         cooling = blur > max(HOLD * eps, slackness - MARGIN * eps) if waiting else blur > COLD * eps
         pushing = not cooling and float(y @ np.maximum(load - b, 0.0)) < PUSH_BELOW * eps * cost
@@ -165,10 +177,12 @@ def least_cost(price: Pricing, spread: Spread, goal: float) -> Iterator[Step]:
 
 def least_congestion(price: Pricing, spread: Spread, eps: float) -> Iterator[Step]:
     """Try to fit a level between the bounds. Either the flow comes to fit, or the prices' drift proves it cannot."""
-    model, lower, unit = price.model, price.lower, -price.columns.rows @ (1 / price.columns.cost)
+    model, lower = price.model, price.lower
+    unit = -price.columns.rows @ (1 / price.columns.cost)
     ascent = Ascent(spread, unit)
     load = spread.flow(ascent.y, 1.0)[0]
-    upper, kept = (load / unit).max(), spread.keep()
+    upper = (load / unit).max()
+    kept = spread.keep()
     while True:
         level = max(lower + LEVEL * (upper - lower), (1 + eps) * lower) / (1 + INSIDE * eps)
         before = ascent.y
@@ -176,7 +190,8 @@ def least_congestion(price: Pricing, spread: Spread, eps: float) -> Iterator[Ste
             ascent.climb(load, level * unit, 1.0)
             load = spread.flow(ascent.ahead, 1.0)[0]
             if (value := (load / unit).max()) < upper:
-                upper, kept = value, spread.keep()
+                upper = value
+                kept = spread.keep()
         drift, distance = spread.trim(np.maximum(ascent.y - before, 0.0))
         supply = drift @ unit
         prices, bound = (drift / supply, spread.total @ distance / supply) if supply else (None, -np.inf)

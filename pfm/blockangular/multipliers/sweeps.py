@@ -23,12 +23,17 @@ def differences(matrix: Any, members: Any, first: Any, m: int) -> Any:
     """
     start, row, value = matrix
     size = (start[members + 1] - start[members]).sum()
-    ends, rows, values = np.zeros(members.size + 1, np.uint32), np.empty(size + 1, np.uint32), np.empty(size + 1)
-    shared, votes, used = np.zeros(m), np.zeros(m, np.int64), 0
+    ends = np.zeros(members.size + 1, np.uint32)
+    rows = np.empty(size + 1, np.uint32)
+    values = np.empty(size + 1)
+    shared = np.zeros(m)
+    votes = np.zeros(m, np.int64)
+    used = 0
     for g in range(first.size - 1):
         group = members[first[g] : first[g + 1]]
         for e in range(start[group[0]], start[group[0] + 1]):
-            shared[row[e]], votes[row[e]] = value[e], 1
+            shared[row[e]] = value[e]
+            votes[row[e]] = 1
         for a in group[1:]:
             for e in range(start[a], start[a + 1]):
                 votes[row[e]] += shared[row[e]] == value[e]
@@ -59,7 +64,8 @@ def _move(state: Any, rows: Any, change: Any, count: int, cost: float, least: fl
             pays, saves = pays + dearer, saves - cheaper
             up, down = up + dearer * speed, down + cheaper * speed
             rise, fall = max(rise, speed), max(fall, -speed)
-        ratio, fastest = saves / pays, max(rise, fall)
+        ratio = saves / pays
+        fastest = max(rise, fall)
         step = 2 * (ratio - 1) / (ratio + 1) * over if NEAR_LOW < ratio < NEAR_HIGH else np.log(ratio)
         step /= up / pays + down / saves + TINY
         reach = MOST_CHANGE / (fastest + TINY)
@@ -96,12 +102,17 @@ def sweep(
     """Lower the potential by changing `weight`, group by group. Moves that can gain less than `small` are skipped."""
     start, row, value = matrix
     m = len(state)
-    spread, rows, change, length = np.zeros(m), np.empty(m + 1, np.uint32), np.empty(m + 1), np.empty(weight.size)
+    spread = np.zeros(m)
+    rows = np.empty(m + 1, np.uint32)
+    change = np.empty(m + 1)
+    length = np.empty(weight.size)
     for _ in range(sweeps):
         for g in range(first.size - 1):
             best = first[g]
             if first[g + 1] == best + 1:
-                e, f, w = start[best], start[best + 1], weight[best]
+                e = start[best]
+                f = start[best + 1]
+                w = weight[best]
                 step = _move(state, row[e:f], value[e:f], f - e, cost[best], lower[best] - w, upper[best] - w, 1.0)
                 weight[best] = min(max(w + step, lower[best]), upper[best])
                 continue
@@ -119,10 +130,14 @@ def sweep(
                     spread[row[e]] = value[e]
                 count = 0
                 for e in range(start[a], start[a + 1]):
-                    rows[count], change[count], spread[row[e]] = row[e], spread[row[e]] - value[e], 0.0
+                    rows[count] = row[e]
+                    change[count] = spread[row[e]] - value[e]
+                    spread[row[e]] = 0.0
                     count += change[count] != 0.0
                 for e in range(start[best], start[best + 1]):
-                    rows[count], change[count], spread[row[e]] = row[e], spread[row[e]], 0.0
+                    rows[count] = row[e]
+                    change[count] = spread[row[e]]
+                    spread[row[e]] = 0.0
                     count += change[count] != 0.0
                 step = _move(state, rows, change, count, cost[best] - cost[a], -weight[best], weight[a], OVER)
                 weight[a] -= step

@@ -7,7 +7,9 @@ import numpy as np
 from ...machinery.jit import compiled, kernel
 
 IDLE, FAR, NEAR, SCANNED, PLACED = range(5)
-FRESH_SCANS, MEND_SCANS = 1.7, 0.3  # in scans a node: a fresh search, and the sweep with which mending starts
+FRESH_SCANS = 1.7  # what a fresh search costs, in scans a node
+MEND_SCANS = 0.3  # and the sweep with which mending starts
+LOGGED_SCANS = 4  # a node, that the log has room for; a search with more only leaves a worse order for the next
 RETRY = 16  # where mending has not paid, every so many roots still try it, in case prices have settled
 
 
@@ -19,7 +21,10 @@ def _search(graph: Any, length: Any, root: int, targets: Any, tree: Any, distanc
     They wait in two lists, as in the threshold method of Glover and others: those below a level are scanned in any
     order until none is left, and then the level rises. That is about three times as fast as a heap.
     """
-    (start, tail, head, through), (arc_in, order), (near, far, log, state), n = graph, tree, work, distance.size
+    start, tail, head, through = graph
+    arc_in, order = tree
+    near, far, log, state = work
+    n = distance.size
     distance[:], state[:n] = np.inf, IDLE
     distance[root], waiting = 0.0, 0
     for v in order[: n * mend]:  # a node ahead of its parent gets ∞ here, and is mended below like any other
@@ -27,13 +32,15 @@ def _search(graph: Any, length: Any, root: int, targets: Any, tree: Any, distanc
             into = np.uint32(arc_in[v])
             distance[v] = distance[tail[into]] + length[into]
     for a in range(start[0 if mend else root], start[n if mend else root + 1]):
-        w, further = head[a], distance[tail[a]] + length[a]
+        w = head[a]
+        further = distance[tail[a]] + length[a]
         if further < distance[w] and (through[tail[a]] or tail[a] == root):
             distance[w], arc_in[w], far[waiting] = further, a, w
             waiting += state[w] == IDLE
             state[w] = FAR
 
-    logged, settled, wrap = 0, 0, near.size - 1
+    logged, settled = 0, 0
+    wrap = near.size - 1
     while waiting and settled < targets.size:
         level = min(distance[far[0]], distance[far[waiting // 2]], distance[far[waiting - 1]])
         first = end = kept = 0
@@ -46,20 +53,24 @@ def _search(graph: Any, length: Any, root: int, targets: Any, tree: Any, distanc
             state[v] = NEAR
         while first < end:
             v = near[first & wrap]
-            state[v], log[logged], first = SCANNED, v, first + 1
+            state[v], log[logged] = SCANNED, v
+            first += 1
             logged += logged < log.size - 1
             if not through[v]:
                 continue
             here = distance[v]
             for a in range(start[v], start[v + 1]):
-                w, further = head[a], here + length[a]
+                w = head[a]
+                further = here + length[a]
                 if further < distance[w]:
                     distance[w], arc_in[w] = further, a
                     if further <= level:
                         if state[w] != NEAR:
-                            near[end & wrap], state[w], end = w, NEAR, end + 1
+                            near[end & wrap], state[w] = w, NEAR
+                            end += 1
                     elif state[w] == IDLE:
-                        far[waiting], state[w], waiting = w, FAR, waiting + 1
+                        far[waiting], state[w] = w, FAR
+                        waiting += 1
         kept = 0
         for v in far[:waiting]:
             far[kept] = v
@@ -94,12 +105,17 @@ def shortest_paths(
     `toll[a]` once an earlier root's new path has used its linking row, `row[a]`. Unless `labels` is empty, it gets
     each node's distance, or that of the farthest target where this is less.
     """
-    (start, tail, head, through), most = graph, sources[:, 1].max()
+    start, tail, head, through = graph
+    most = sources[:, 1].max()
     ring = 2 << int(np.log2(most))
-    work = np.empty(ring, np.uint32), np.empty(ring, np.uint32), np.empty(4 * most, np.uint32), np.empty(most, np.uint8)
+    near, far = np.empty(ring, np.uint32), np.empty(ring, np.uint32)
+    work = near, far, np.empty(LOGGED_SCANS * most, np.uint32), np.empty(most, np.uint8)
     distance, found = np.empty(most), np.empty(target.size)
-    ends, arcs, paths, used = np.zeros(target.size + 1, np.int32), np.empty(1024, np.int32), 0, 0
-    mine, taken = length.copy() if toll.size else length, np.zeros(row.max() + 1 if toll.size else 0)
+    ends = np.zeros(target.size + 1, np.int32)
+    arcs = np.empty(most, np.int32)  # it grows as paths are found
+    paths, used = 0, 0
+    mine = length.copy() if toll.size else length
+    taken = np.zeros(row.max() + 1 if toll.size else 0)
     saved = 0.0  # where prices have moved far, a fresh search is twice as fast as mending
     for s in range(len(sources)):
         base, n, root, place, first, end = sources[s]
@@ -117,7 +133,9 @@ def shortest_paths(
                 if used + n > arcs.size:
                     arcs = np.concatenate((arcs, np.empty(used + n, np.int32)))
                 while v != root:
-                    arcs[used], used, v = arc_in[v], used + 1, tail[arc_in[v]]
+                    arcs[used] = arc_in[v]
+                    used += 1
+                    v = tail[arc_in[v]]
                 paths += 1
                 ends[paths] = used
         if labels.size:

@@ -11,11 +11,13 @@ from ...core.steps import Step, relative_gap
 from .descent import SWEEPS
 from .pricing import Pricing
 
-PASS_SECONDS, NX_SECONDS = 1e-3, 3e-3  # the fixed cost in Python of a round of each kind
+PASS_SECONDS = 1e-3  # the fixed cost in Python of a round of the potential
+NX_SECONDS = 3e-3  # and of a round of NX
 SWEEP_SECONDS = 1e-8  # for each entry of an atom, in one sweep
 PIVOT_SECONDS = 5e-9  # for each entry and tight row, in a restricted LP: it takes about a pivot a row
 DENSE = 40  # from this many paths a demand on, a basis fills in and pivots cost more
-ROUNDS_AN_ERROR, MOST_ROUNDS = 1000, 200  # far from the optimum NX needs many rounds; beyond these, two a tight row
+ROUNDS_AN_ERROR = 1000  # times the error: far from the optimum, NX needs many rounds
+MOST_ROUNDS = 200  # but seldom more than these, and two for each tight row
 MEMORY = 0.25  # the weight of the earlier pace against the latest, which says more about what is to come
 WIDEST_GAP = 2.0  # bounds of opposite signs reach it
 
@@ -33,7 +35,8 @@ def while_gaining(steps: Iterator[Step], grace: int, patience: int = 0) -> Gener
         now = step.notes | {"gap": relative_gap(lower, upper)}
         for name in least:
             if now.get(name, math.inf) < least[name] / 2:
-                least[name], gained = now[name], count
+                least[name] = now[name]
+                gained = count
         if count - gained >= grace + patience * gained:
             return False
     return True
@@ -41,7 +44,8 @@ def while_gaining(steps: Iterator[Step], grace: int, patience: int = 0) -> Gener
 
 def until_nx_pays(steps: Iterator[Step], eps: float, price: Pricing, patience: int) -> Iterator[Step]:
     """The potential's steps, until at their present pace they would take `patience` times as long as NX."""
-    lower, upper, best = -math.inf, math.inf, WIDEST_GAP
+    lower, upper = -math.inf, math.inf
+    best = WIDEST_GAP
     spent = pace = 0.0  # the work since the gap last halved, and the work that it takes to halve it
     passing = PASS_SECONDS + sum(shard.effort for shard in price.shards)
     for step in steps:

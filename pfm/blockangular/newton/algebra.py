@@ -125,7 +125,9 @@ def measure(pattern: Pattern, numbers: Numbers, border: Vector, sums: Vector, no
 
     Returns the residuals' worth at their multipliers, the worst of them over its terms, and the largest.
     """
-    P, lanes, total, total_terms = batch(pattern, 0), len(numbers.zero), sums[0], sums[1]
+    P = batch(pattern, 0)
+    lanes = len(numbers.zero)
+    total, total_terms = sums[0], sums[1]
     worth = worst = largest = batch(numbers, 0).zero
     for b in range(len(numbers.x)):
         s = batch(numbers, b)
@@ -134,16 +136,19 @@ def measure(pattern: Pattern, numbers: Numbers, border: Vector, sums: Vector, no
         for q in range(len(P.kept)):
             s.w[P.at[q]] = -s.x[P.kept[q]]
         for i in range(len(s.w)):
-            residual[i], terms[i] = -s.b[i], s.zero
+            residual[i] = -s.b[i]
+            terms[i] = s.zero
         for p in range(len(s.F)):
             for i, j in ((P.left[p], P.right[p]), (P.right[p], P.left[p])):
                 residual[i] -= s.F[p] * s.w[j]
                 terms[i] += abs(s.F[p] * s.w[j])
         for j in range(len(s.x)):
-            x, reduced, size = s.x[j], s.c[j], abs(s.c[j])
+            x, reduced = s.x[j], s.c[j]
+            size = abs(s.c[j])
             for p in range(P.starts[j], P.starts[j + 1]):
                 i, entry = P.rows[p], s.A[p]
-                reduced, size = reduced + entry * s.w[i], size + abs(entry * s.w[i])
+                reduced = reduced + entry * s.w[i]
+                size = size + abs(entry * s.w[i])
                 residual[i] += entry * x
                 terms[i] += abs(entry * x)
             s.reduced[j], s.size[j] = reduced, size
@@ -160,7 +165,8 @@ def measure(pattern: Pattern, numbers: Numbers, border: Vector, sums: Vector, no
             residual[P.at[q]] = s.zero
         for i in range(P.held):
             worth += residual[i] * s.w[i]
-            worst, largest = larger(abs(residual[i]) / (terms[i] + noise), worst), larger(abs(residual[i]), largest)
+            worst = larger(abs(residual[i]) / (terms[i] + noise), worst)
+            largest = larger(abs(residual[i]), largest)
     return lane_sum(worth), lane_max(worst), lane_max(largest)
 
 
@@ -228,9 +234,12 @@ def replay(record: Record, factor: Factor) -> None:
     """Run a recorded elimination in place. A pivot that rounding has taken below `least`, or past 0, is put back."""
     R = batch(record, 0)
     for b in range(len(factor.values)):
-        (values, least, _), pivots, done = batch(factor, b), len(R.rows), 0
+        values, least, _ = batch(factor, b)
+        pivots = len(R.rows)
+        done = 0
         for j in range(len(R.begin) - 1):
-            pivot, end = values[pivots + j], R.begin[j + 1]
+            pivot = values[pivots + j]
+            end = R.begin[j + 1]
             inverse = 1.0 / if_positive(least[j], larger(pivot, least[j]), smaller(pivot, least[j]))
             values[pivots + j] = inverse
             for p in range(R.begin[j], end):
@@ -275,7 +284,9 @@ def forward(pattern: Pattern, numbers: Numbers, fresh: bool, border: Vector) -> 
 @kernel
 def backward(pattern: Pattern, numbers: Numbers, border: Vector, check: bool, errors: Vector) -> float:
     """Add to the direction the solution with this border. If asked, find its error, and return the worst own one."""
-    P, lanes, worst = batch(pattern, 0), len(numbers.zero), batch(numbers, 0).zero
+    P = batch(pattern, 0)
+    lanes = len(numbers.zero)
+    worst = batch(numbers, 0).zero
     C = len(P.below) + P.own
     for b in range(len(numbers.x)):
         s = batch(numbers, b)
@@ -317,13 +328,19 @@ def eliminate(blocks: Blocks, factor: Factor, table: Table, group: Any, touched:
     Those columns fill the lanes that blocks do not. Blocks of one `group` touch the same border nodes. They follow one
     another, and add up their pieces before these are spread.
     """
-    K, (X, piece, zero), lanes = batch(blocks, 0), batch(table, 0), len(factor.zero)
-    vectors, count = WIDE if lanes > 1 else NARROW, len(K.starts) - 1
+    K = batch(blocks, 0)
+    X, piece, zero = batch(table, 0)
+    lanes = len(factor.zero)
+    vectors = WIDE if lanes > 1 else NARROW
+    count = len(K.starts) - 1
     together = vectors * LANES // lanes
     for turn in range(turns[0], turns[1]):
-        values, k = batch(factor, turn // count).values, turn % count
-        first, width = K.first_column[k], K.first_column[k + 1] - K.first_column[k]
-        C, size = len(K.slot) + len(K.pivot), K.pivot_starts[k + 1] - K.pivot_starts[k]
+        values = batch(factor, turn // count).values
+        k = turn % count
+        first = K.first_column[k]
+        width = K.first_column[k + 1] - K.first_column[k]
+        C = len(K.slot) + len(K.pivot)
+        size = K.pivot_starts[k + 1] - K.pivot_starts[k]
         for left in range(0, width, together):
             for i in range(size * vectors):
                 X[i] = zero
@@ -364,14 +381,17 @@ def _spread(piece: Any, border: Any, chosen: range, lanes: int, together: int, s
     """Add some lanes of a piece's lower triangle to the Schur complement, whose rows are sorted."""
     starts, nodes, S = schur
     for a in range(border.size):
-        p, end = np.int64(starts[border[a]]), starts[border[a] + 1]
-        first, full = p, end - p == border[a] + 1
+        p = np.int64(starts[border[a]])
+        end = starts[border[a] + 1]
+        first = p
+        full = end - p == border[a] + 1
         for b in range(a + 1):
             if full:
                 p = first + border[b]
             elif nodes[p] != border[b]:
                 p += np.searchsorted(nodes[p:end], border[b])
-            left, total = b & -together, 0.0  # `together` is a power of 2
+            left = b & -together  # `together` is a power of 2
+            total = 0.0
             for lane in chosen:
                 at = (left * border.size + a * together + b - left) * lanes + lane
                 total += piece[at // LANES, at % LANES]

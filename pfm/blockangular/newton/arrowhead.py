@@ -14,7 +14,7 @@ from .parts import Aim, Hub, Part
 from .pieces import Cutter
 from .standard import Standard
 
-REFINEMENTS = 3
+REFINEMENTS = 3  # of one solve, at most: each costs as much as the solve
 GAINING = 4  # a refinement that shrinks the error by less than this factor is the last
 ACCURATE = 1e-2  # a solve whose error is this share of the residual that it is to remove needs no refinement
 EXACT = 1e-11  # nor does one whose error is this small
@@ -27,8 +27,10 @@ ROUNDING = 1e-12  # the same for a reduced cost
 DEAR = 1e3  # times the typical cost: a dearer column is a penalty, and counts as this dear in a modest start
 BOLD = 10  # times the largest least-squares number, for a second start
 LEAST_START = 0.1  # the least distance from a bound, and the least multiplier, to start with
-WARY, DARING = 0.9, 0.995  # a step goes this share of the way to the nearest bound: more if the predictor went well
-STRETCH, HOPE = 1.5, 0.2  # centring aims at a step this many times as long, and this much more
+WARY = 0.9  # a step goes this share of the way to the nearest bound, which keeps the iterate well inside
+DARING = 0.995  # and up to this share if the predictor went well
+STRETCH = 1.5  # centring aims at a step this many times as long
+HOPE = 0.2  # and this much more, so that a very short step gains too
 
 
 class State(NamedTuple):
@@ -65,7 +67,9 @@ class Arrowhead:
         plan = layout(lp.A, lp.row_block)
         cutter = Cutter(lp, plan)
         self.lp, self.crew, self.eps = lp, crew, eps
-        self.noise, self.floor, self.keep = STRICT, 0.0, WARY
+        self.noise = STRICT
+        self.floor = 0.0
+        self.keep = WARY
         self.step: tuple[float, float, float] | None = None  # that the shards have still to take
         pieces, work = cutter.shards()
         crew.start([partial(Part, piece, plan.touched, plan.schur) for piece in pieces], work)
@@ -99,11 +103,14 @@ class Arrowhead:
         self._all("enter", *sizes)
 
     def measure(self) -> State:
-        w, step, self.step = self.hub.multipliers(), self.step, None
+        w = self.hub.multipliers()
+        step = self.step
+        self.step = None
         totals, (primal, dual, residual) = self._upward(
             "measure", partial(self.hub.measure, w, self.noise, None), w, self.noise, step
         )
-        products, cost, bound = totals[0], self.lp.value(totals[1]), self.lp.value(totals[2])
+        products = totals[0]
+        cost, bound = self.lp.value(totals[1]), self.lp.value(totals[2])
         gap = max(abs(cost - bound), products * abs(self.lp.value_unit)) / (max(abs(cost), abs(bound)) or 1.0)
         self.state = State(products / self.count, cost, bound, gap, primal <= FEASIBLE, dual <= ROUNDING, residual)
         self.floor = SPARED * self.eps * min(abs(cost), abs(bound)) / abs(self.lp.value_unit) / self.hub.count
@@ -169,5 +176,6 @@ class Arrowhead:
         """x and the rows' multipliers, gathered from the parts."""
         x, y = np.empty(self.lp.c.size), np.empty(self.lp.b.size)
         for origin, (part, w) in zip(self.origins, self._all("iterate"), strict=True):
-            x[origin.columns], y[origin.rows] = part[:, : origin.columns.shape[1]], w[:, origin.nodes]
+            x[origin.columns] = part[:, : origin.columns.shape[1]]
+            y[origin.rows] = w[:, origin.nodes]
         return x, y

@@ -49,7 +49,9 @@ def survey(columns: Columns) -> tuple[float, float, float, float]:
         s = batch(columns, b)
         for j in range(len(s.x)):
             x, reduced = s.x[j], s.reduced[j]
-            wrong, curvature, sign = abs(reduced), s.zero, 1.0
+            wrong = abs(reduced)
+            curvature = s.zero
+            sign = 1.0
             for side in range(1 + (len(s.x) + j < len(s.z))):
                 k = j + side * len(s.x)
                 distance = larger(sign * (x - s.bounds[k]), CLOSEST * abs(x) + TINY)
@@ -59,7 +61,8 @@ def survey(columns: Columns) -> tuple[float, float, float, float]:
                 products += s.z[k] * distance
                 saving += push * distance
                 curvature += s.z[k] * near
-                wrong, sign = wrong - push, -1.0
+                wrong = wrong - push
+                sign = -1.0
             s.d[j] = curvature
             cost += s.c[j] * x
             worst = larger(wrong / (s.size[j] + NOISE), worst)
@@ -85,10 +88,12 @@ def aim(columns: Columns, target: float, primal: float, dual: float) -> None:
     for b in range(len(columns.x)):
         s = batch(columns, b)
         for j in range(len(s.x)):
-            force, sign = -s.reduced[j], 1.0
+            force = -s.reduced[j]
+            sign = 1.0
             for side in range(1 + (len(s.x) + j < len(s.z))):
                 k = j + side * len(s.x)
-                change, wanted = sign * s.last_dx[j] * s.near[k], target * s.near[k]
+                change = sign * s.last_dx[j] * s.near[k]
+                wanted = target * s.near[k]
                 if primal:
                     z = s.z[k] + dual * (s.last_pull[k] - s.z[k] * (1.0 + change))
                     product = (1.0 + primal * change) * z
@@ -97,7 +102,8 @@ def aim(columns: Columns, target: float, primal: float, dual: float) -> None:
                 else:
                     pull = wanted + change * s.z[k] * (1.0 + change)
                 s.pull[k] = pull
-                force, sign = force + sign * pull, -1.0
+                force = force + sign * pull
+                sign = -1.0
             s.dx[j] = force
 
 
@@ -128,10 +134,12 @@ def move(columns: Columns, primal: float, dual: float, keep: float) -> None:
     for b in range(len(columns.x)):
         s = batch(columns, b)
         for j in range(len(s.x)):
-            sign, fall = 1.0, s.zero + keep
+            sign = 1.0
+            fall = s.zero + keep
             for side in range(1 + (len(s.x) + j < len(s.z))):
                 k = j + side * len(s.x)
                 change = sign * s.dx[j] * s.near[k]
                 s.z[k] += larger(dual * (s.pull[k] - s.z[k] * (1.0 + change)), -keep * s.z[k])
-                sign, fall = -1.0, larger(-primal * change, fall)
+                sign = -1.0
+                fall = larger(-primal * change, fall)
             s.x[j] += primal * s.dx[j] * (keep / fall)

@@ -13,6 +13,8 @@ from ...machinery.meter import meter
 
 Builder = Callable[[], Any]
 
+GLANCE = 0.2  # seconds between looks at the clock while a remote answer is awaited
+
 
 class Crew:
     """Shards in this process. A question wakes each thread once, and it takes shards until none is left."""
@@ -56,8 +58,10 @@ class RemoteCrew(Crew):
         from ..multipliers.cluster import Cluster
 
         cluster = Cluster(scheduler, stack)
-        self.client, self.places = cluster.client, sorted(set(cluster.places))
-        self.hands, self.teams = len(self.places), []
+        self.client = cluster.client
+        self.places = sorted(set(cluster.places))
+        self.hands = len(self.places)
+        self.teams = []
         stack.callback(lambda: self.teams.clear())
 
     def start(self, builders: Sequence[Builder], work: Sequence[float]) -> None:
@@ -102,4 +106,4 @@ def _awaited(future: Any) -> Any:
     while True:
         meter().tick()
         with suppress(TimeoutError):
-            return future.result(timeout=0.2)
+            return future.result(timeout=GLANCE)

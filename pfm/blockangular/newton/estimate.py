@@ -13,7 +13,8 @@ PASSES = 30  # over each entry and column, for an iteration's products and vecto
 VECTOR_GAIN = 4  # of `algebra.eliminate` over a plain loop
 DENSE_GAIN = 12  # of LAPACK over a plain loop
 SMALL = 300  # a matrix of at most this order is not worth a look at its pattern
-LONG, LONGER = 20, 8  # a column is long if it has this many entries, and this many times as many as the average
+LONG = 20  # a column with fewer entries fills the factors too little to be set apart
+LONGER = 8  # nor is one set apart unless it has this many times as many as the average
 USEFUL = 30  # times the passes: where the factors cost more, the simplex method is the safer choice
 
 
@@ -28,8 +29,10 @@ class Estimate(NamedTuple):
 
 def estimate(lp: FlatLP) -> Estimate:
     """Fill is taken as the envelope in Cuthill–McKee order, which the real ordering seldom exceeds."""
-    A, linking = sparse.csr_array(lp.A).astype(bool), lp.row_block == LINKING
-    (m, n), passes = A.shape, float(PASSES * (A.nnz + A.shape[1]))
+    A = sparse.csr_array(lp.A).astype(bool)
+    linking = lp.row_block == LINKING
+    m, n = A.shape
+    passes = float(PASSES * (A.nnz + A.shape[1]))
     labels, block = np.unique(lp.row_block[~linking], return_inverse=True)
     if labels.size < 2 or 2 * block.size < m:
         return Estimate(np.inf, passes, int(linking.sum()), False)
@@ -40,10 +43,12 @@ def estimate(lp: FlatLP) -> Estimate:
         [A[linking] @ sparse.diags_array(~shared, dtype=bool), sparse.eye_array(n, dtype=bool, format="csr")[shared]]
     )
     touches = uses @ border.T
-    width, size = np.diff(touches.indptr).astype(float), border.shape[0]
+    width = np.diff(touches.indptr).astype(float)
+    size = border.shape[0]
     count = np.bincount(B.indices, minlength=n)
     short = ~shared & (count < max(LONG, LONGER * count.mean()))
-    rows, pairs = np.bincount(block), uses @ (short * count**2 / 2)
+    rows = np.bincount(block)
+    pairs = uses @ (short * count**2 / 2)
     filled = np.minimum(pairs, rows**2 / 2)
     updates = filled**2 / rows / 2
     if (large := rows[block] > SMALL).any() and pairs.sum() < USEFUL * passes:
@@ -69,7 +74,8 @@ def _envelope(B: Any) -> Vector:
     M = sparse.csr_array(B @ B.T + sparse.eye_array(B.shape[0], dtype=bool))
     degree = np.diff(M.indptr)
     rest = np.flatnonzero(degree <= LONGER * np.median(degree))
-    M, length = M[rest][:, rest], np.sqrt(degree)
+    M = M[rest][:, rest]
+    length = np.sqrt(degree)
     rank = np.argsort(reverse_cuthill_mckee(M, symmetric_mode=True))
     length[rest] = rank - np.minimum.reduceat(rank[M.indices], M.indptr[:-1]) + degree[rest] - np.diff(M.indptr)
     return length

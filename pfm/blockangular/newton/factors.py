@@ -46,7 +46,8 @@ def _library(pattern: Matrix) -> tuple[Any, Any]:
 
 def shared_order(pattern: Matrix, starts: Indices) -> Indices:
     """A minimum-degree order for the blocks that begin at `starts`, found once for all blocks of one pattern."""
-    size, rows = np.diff(starts), row_of(pattern)
+    size = np.diff(starts)
+    rows = row_of(pattern)
     first = np.repeat(starts[:-1], size)
     local = np.arange(first.size) - first
     noise = np.random.default_rng(0).integers(0, 2**62, (2, size.max()))
@@ -78,19 +79,23 @@ class Sparse:
         if updates > RECORDED * length.sum():
             self.solver, self.upper = _library(pattern)
             L, _, order = self.solver.factors()
-            self.rows, length = unsigned(L.indices), np.diff(L.indptr)
+            self.rows = unsigned(L.indices)
+            length = np.diff(L.indptr)
             self.slot = np.arange(pattern.nnz) - row_of(pattern)
             self.slot[pattern.indptr[1:] - 1] = L.nnz + inverse(order)
         else:
             by_length = by_label(unsigned(length), length.max() + 1)[0]
             turn = by_length[by_label(unsigned(height[by_length]), height.max() + 1)[0]]
-            order, length, parent = order[turn], length[turn], np.r_[inverse(turn), -1][parent[turn]]
-            lower, begin = renumbered(pattern, order), unsigned(np.r_[0, np.cumsum(length)])
+            order, length = order[turn], length[turn]
+            parent = np.r_[inverse(turn), -1][parent[turn]]
+            lower = renumbered(pattern, order)
+            begin = unsigned(np.r_[0, np.cumsum(length)])
             self.rows, place = symbolic.fill(unsigned(lower.indptr), unsigned(lower.indices), parent, begin)
             self.slot = np.empty(place.size, np.int64)
             self.slot[lower.data] = place
             self.record = algebra.Record(begin, self.rows, symbolic.record(begin, self.rows, updates))
-        self.order, self.columns = order, unsigned(np.repeat(np.arange(order.size, dtype=np.int32), length))
+        self.order = order
+        self.columns = unsigned(np.repeat(np.arange(order.size, dtype=np.int32), length))
 
     def factorise(self, factor: algebra.Factor) -> None:
         """In place, for every batch and lane."""
@@ -128,7 +133,8 @@ class Sparse:
         self.factorise(algebra.Factor(self.values.reshape(1, -1, 1), least[self.order].reshape(1, -1, 1), (0,)))
 
     def solve(self, rhs: Vector) -> Vector:
-        permuted, answer = rhs[self.order], np.empty(rhs.size)
+        permuted = rhs[self.order]
+        answer = np.empty(rhs.size)
         algebra.substitute(self.rows, self.columns, self.values, permuted)
         answer[self.order] = permuted
         return answer

@@ -104,15 +104,18 @@ def _type_batch(_: Any) -> Any:
 
 @lower_builtin(batch, types.BaseTuple, types.Integer)
 def _lower_batch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    b, parts = context.cast(builder, values[1], signature.args[1], types.intp), []
+    b = context.cast(builder, values[1], signature.args[1], types.intp)
+    parts = []
     fields = zip(signature.args[0], signature.return_type, cgutils.unpack_tuple(builder, values[0]), strict=True)
     for given, kind, value in fields:
         if isinstance(given, types.BaseTuple):
             value = context.get_constant_null(kind)
         elif isinstance(given, types.Array):
-            array, strip = context.make_array(given)(context, builder, value), context.make_helper(builder, kind)
+            array = context.make_array(given)(context, builder, value)
+            strip = context.make_helper(builder, kind)
             shape = cgutils.unpack_tuple(builder, array.shape)
-            strip.data, strip.size = array.data, shape[given.ndim > 1]
+            strip.data = array.data
+            strip.size = shape[given.ndim > 1]
             if given.ndim > 1:
                 step = builder.mul(shape[1], b.type(LANES if kind.wide else 1))
                 start = builder.select(builder.icmp_signed(">", shape[0], b.type(1)), builder.mul(b, step), b.type(0))
@@ -144,7 +147,8 @@ def _cast(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> An
     """A number becomes a vector by standing in every lane."""
     if wanted != _LANES or given == _LANES:
         return context.cast(builder, value, given, wanted)
-    number, vector = context.cast(builder, value, given, types.float64), ir.Constant(_VECTOR, None)
+    number = context.cast(builder, value, given, types.float64)
+    vector = ir.Constant(_VECTOR, None)
     for lane in range(LANES):
         vector = builder.insert_element(vector, number, cgutils.int32_t(lane))
     return vector

@@ -38,7 +38,8 @@ def factor_lengths(pattern: Matrix) -> Vector:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     whole = sparse.csr_array(pattern + pattern.T)
-    degree, lengths = np.diff(whole.indptr), []
+    degree = np.diff(whole.indptr)
+    lengths = []
     crowded = degree > LONGER * np.median(degree)
     rest = np.flatnonzero(~crowded)
     banded = np.r_[rest[reverse_cuthill_mckee(whole[rest][:, rest], symmetric_mode=True)], np.flatnonzero(crowded)]
@@ -68,14 +69,18 @@ class Layout:
 
 def layout(A: Any, row_block: Indices) -> Layout:
     """Follow the model's blocks, unless the matrix is cheaper to factorise as a whole. `A` is held by columns."""
-    linking, passes = row_block == LINKING, PASSES * (A.nnz + A.shape[1])
+    linking = row_block == LINKING
+    passes = PASSES * (A.nnz + A.shape[1])
     count = np.diff(A.indptr)
     long = count >= max(LONG, LONGER * count.mean())
-    rows, shared = A.indices, np.zeros(count.size, bool)
+    rows = A.indices
+    shared = np.zeros(count.size, bool)
     if not linking.all():
-        column, owner = row_of(A), np.full(count.size, LINKING)
+        column = row_of(A)
+        owner = np.full(count.size, LINKING)
         inside = np.flatnonzero(~linking[rows])
-        column, block = column[inside], row_block[rows[inside]]
+        column = column[inside]
+        block = row_block[rows[inside]]
         owner[column] = block
         shared[column[owner[column] != block]] = True
         own = np.bincount(column, minlength=count.size)
@@ -96,9 +101,11 @@ def layout(A: Any, row_block: Indices) -> Layout:
 def _arrange(A: Any, border_rows: Any, border_columns: Any, kept: Any) -> Layout | None:
     """The layout with this border, or None if it would not fit in memory."""
     row_block, column_block = symbolic.components(unsigned(A.indptr), unsigned(A.indices), border_rows, border_columns)
-    blocks, first = int(max(row_block.max(), column_block.max())) + 1, int(border_rows.sum())
+    blocks = int(max(row_block.max(), column_block.max())) + 1
+    first = int(border_rows.sum())
     size = first + int(border_columns.sum())
-    row_node, B = np.cumsum(border_rows) - 1, A[:, border_columns].tocoo()
+    row_node = np.cumsum(border_rows) - 1
+    B = A[:, border_columns].tocoo()
     up = np.flatnonzero(border_rows[A.indices])
     block = np.r_[column_block[row_of(A)[up]], row_block[B.row]]
     node = np.r_[row_node[A.indices[up]], first + B.col]
@@ -109,14 +116,16 @@ def _arrange(A: Any, border_rows: Any, border_columns: Any, kept: Any) -> Layout
         return None
     corner = border_rows[B.row]
     if size <= SMALL or width.max(initial=0) > size / 2:
-        schur, dense = sparse.csr_array(np.tri(size, dtype=bool)), True
+        schur = sparse.csr_array(np.tri(size, dtype=bool))
+        dense = True
     else:
         schur = lower_triangle(touched.T @ touched + ones(first + B.col[corner], row_node[B.row[corner]], (size, size)))
         dense = False
     work = size**3 / 6 / DENSE_GAIN * (1 if first == size else 2)
     if not dense:
         length = factor_lengths(schur)
-        dense, entries = bool(work < length @ length / 2), length.sum()
+        dense = bool(work < length @ length / 2)
+        entries = length.sum()
         work = min(work, float(length @ length) / 2)
     if (size**2 / 2 if dense else entries) > MOST_ENTRIES:
         return None
@@ -148,7 +157,9 @@ def _block_work(A: Any, row_block: Indices, column_block: Indices, kept: Any, wi
         return np.bincount(block + 1, weights, width.size + 1)[1:].astype(float)
 
     count = np.diff(A.indptr).astype(float)
-    rows, entries, pairs = total(row_block), total(column_block, count), total(column_block, ~kept * count**2 / 2)
+    rows = total(row_block)
+    entries = total(column_block, count)
+    pairs = total(column_block, ~kept * count**2 / 2)
     filled = np.minimum(pairs, rows**2 / 2)
     updates = filled**2 / np.maximum(rows, 1) / 2
     if (large := np.r_[rows > SMALL, False][row_block]).any():

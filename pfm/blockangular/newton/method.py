@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from .arrowhead import Arrowhead, State
 
 LEAST_SIGMA = 1e-6  # the target's share of μ: a lower one gains nothing, since no step goes all the way
-HASTE, HASTY_STEP = 3.0, 0.5  # haste stretches a step this many times, up to this length. Much more can diverge
+HASTE = 3.0  # haste stretches a step this many times
+HASTY_STEP = 0.5  # up to this length; much more can diverge
 SHORT = 0.7  # a step this short is worth one more solve
 NEARLY_WHOLE = 0.9  # a restoration must go this far to be of use
 RETRY = 1000  # one that was not enough is tried again when the gap has fallen by this factor

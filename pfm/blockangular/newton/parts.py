@@ -43,10 +43,14 @@ class Part:
     """Arrays have the axes (batch, item, lane). `columns` and `numbers` are two views of them, for the kernels."""
 
     def __init__(self, piece: Piece, touched: Matrix, schur: Matrix) -> None:
-        self.lanes, self.border_size, self.pulled = piece.lanes, schur.shape[0], False
+        self.lanes = piece.lanes
+        self.border_size = schur.shape[0]
+        self.pulled = False
         self.schur = schur.indptr.astype(np.int64), unsigned(schur.indices)
-        nodes, own = piece.A.shape[0], piece.block.size
-        used, ends = piece.A, (np.maximum(piece.left, piece.right), np.minimum(piece.left, piece.right))
+        nodes = piece.A.shape[0]
+        own = piece.block.size
+        used = piece.A
+        ends = (np.maximum(piece.left, piece.right), np.minimum(piece.left, piece.right))
         K = lower_triangle(used.tocsr() @ used.T + sparse.coo_array((piece.left >= 0, ends), (nodes, nodes)))
         slot, rank, factor, coupling = self._analyse(K, piece, touched, schur)
         self.rank, self.own = rank, own
@@ -60,7 +64,9 @@ class Part:
         self._allocate(piece, self.E + self.E_places.shape[1])
 
     def _allocate(self, piece: Piece, slots: int) -> None:
-        (nodes, n), lanes, batches = piece.A.shape, self.lanes, len(piece.c) // self.lanes
+        nodes, n = piece.A.shape
+        lanes = self.lanes
+        batches = len(piece.c) // self.lanes
 
         def laid(rows: Any) -> Any:
             table = _aligned(batches, rows.shape[1], lanes)
@@ -87,16 +93,24 @@ class Part:
 
     def _analyse(self, K: Matrix, piece: Piece, touched: Matrix, schur: Matrix) -> tuple[Any, ...]:
         """Order the own nodes. Returns the slots of K's entries, the nodes' ranks, and the patterns of L and of C."""
-        own, none = piece.block.size, np.zeros(0, np.int32)
-        inner, rank, slot = K.indptr[own], np.arange(K.shape[0]), np.empty(K.nnz, np.int64)
-        node, other = row_of(K)[inner:], K.indices[inner:]
-        C, E, first, factor = np.flatnonzero(other < own), np.flatnonzero(other >= own), 0, (none, none)
+        own = piece.block.size
+        none = np.zeros(0, np.int32)
+        inner = K.indptr[own]
+        rank = np.arange(K.shape[0])
+        slot = np.empty(K.nnz, np.int64)
+        node = row_of(K)[inner:]
+        other = K.indices[inner:]
+        C, E = np.flatnonzero(other < own), np.flatnonzero(other >= own)
+        first = 0
+        factor = (none, none)
         if own:
             starts = by_label(unsigned(piece.block), piece.group.shape[1])[1]
             M = sparse.csr_array((K.data[:inner], K.indices[:inner], K.indptr[: own + 1]), (own, own))
             self.factor = Sparse(M, starts)
-            rank[:own], slot[:inner] = inverse(self.factor.order), self.factor.slot
-            first, factor = self.factor.rows.size + own, (self.factor.rows, self.factor.columns)
+            rank[:own] = inverse(self.factor.order)
+            slot[:inner] = self.factor.slot
+            first = self.factor.rows.size + own
+            factor = (self.factor.rows, self.factor.columns)
             C = C[self._index(piece, starts, touched, piece.border[0][node[C] - own], other[C])]
         slot[inner + np.r_[C, E]] = first + np.arange(node.size)
         self.E = first + C.size
@@ -105,12 +119,14 @@ class Part:
 
     def _index(self, piece: Piece, starts: Indices, touched: Matrix, node: Indices, row: Indices) -> Indices:
         """List the entries of the factor and of C block by block. Returns the order that C's entries must have."""
-        factor, block, group = self.factor, piece.block, piece.group[0]
+        factor, block = self.factor, piece.block
+        group = piece.group[0]
         pivot = by_label(unsigned(block[factor.order]), group.size)[0]
         local = (np.arange(block.size) - starts[block])[inverse(pivot)]  # of each pivot within its block
         entry, entry_starts = by_label(unsigned(block[factor.order])[factor.columns], group.size)
         width = np.diff(touched.indptr)[group]
-        first, owner = np.r_[0, np.cumsum(width)], block[row]
+        first = np.r_[0, np.cumsum(width)]
+        owner = block[row]
         column = _places(touched, group[owner], node) - touched.indptr[group[owner]]
         order, ends = by_label(unsigned(first[owner] + column), first[-1])
         L = entry_starts, entry, local[factor.rows[entry]], local[factor.columns[entry]]
@@ -118,7 +134,8 @@ class Part:
         self.blocks = algebra.Blocks(*_compact(starts, pivot + entry.size, *L, *C))
         self.group = np.ascontiguousarray(piece.group.reshape(-1, self.lanes), np.int64)
         self.touched = touched.indptr.astype(np.int64), touched.indices.astype(np.int64)
-        vectors, widest = algebra.WIDE if self.lanes > 1 else algebra.NARROW, int(width.max())
+        vectors = algebra.WIDE if self.lanes > 1 else algebra.NARROW
+        widest = int(width.max())
         chunks = widest * self.lanes // (vectors * LANES) + 1
         X, sums = (_aligned(1, rows * vectors, LANES) for rows in (np.diff(starts).max(), chunks * widest))
         self.table = algebra.Table(X, sums, (0,) * LANES)
@@ -144,9 +161,11 @@ class Part:
         s = self.numbers
         if dearest is None:
             lower, upper = self._box()
-            s.d[:], s.reduced[:] = np.minimum(upper - lower, 1.0) ** 2, 0.0
+            s.d[:] = np.minimum(upper - lower, 1.0) ** 2
+            s.reduced[:] = 0.0
         else:
-            s.residual[:], s.reduced[:] = 0.0, np.clip(s.c, -dearest, dearest)
+            s.residual[:] = 0.0
+            s.reduced[:] = np.clip(s.c, -dearest, dearest)
 
     def settle(self, primal: bool) -> Vector:
         """Take the least-squares answer. Returns the total and the largest of its sizes or violations."""
@@ -156,12 +175,15 @@ class Part:
             sizes = np.maximum(np.abs(s.x - np.clip(s.x, *self._box())), np.abs(s.dx))
         else:
             force = s.dx / s.d
-            s.w[:], s.reduced[:], sizes = s.dw, s.c - s.reduced - force, np.abs(force)
+            s.w[:] = s.dw
+            s.reduced[:] = s.c - s.reduced - force
+            sizes = np.abs(force)
         return np.array([sizes.sum(), sizes.max(initial=0.0)])
 
     def enter(self, room: float, price: float) -> None:
         """Stand `room` inside the bounds where they allow it, with multipliers of about `price` or more."""
-        s, (lower, upper) = self.numbers, self._box()
+        s = self.numbers
+        lower, upper = self._box()
         margin = np.minimum(room, (upper - lower) / 2)
         np.clip(s.x, lower + margin, upper - margin, out=s.x)
         for z, bound, sign in zip(np.split(self.z, [s.x.shape[1]], axis=1), (lower, upper), (1, -1), strict=True):
@@ -210,13 +232,15 @@ class Part:
         """Form the right-hand side, and eliminate the own nodes from it. With no aim it is the last solve's error."""
         if aim is not None:
             self.turn()
-            s, self.pulled = self.columns, aim != Aim()
+            s = self.columns
+            self.pulled = aim != Aim()
             if aim.target:
                 barrier.aim(s, aim.target, aim.primal, aim.dual)
             else:
                 np.negative(s.reduced, out=s.dx)
             if aim.hold:
-                n, s.pull[:] = s.x.shape[1], s.z
+                n = s.x.shape[1]
+                s.pull[:] = s.z
                 s.dx[:] += s.z[:, :n]
                 s.dx[:, : s.z.shape[1] - n] -= s.z[:, n:]
         rhs = np.zeros(self.border_size)
@@ -234,11 +258,13 @@ class Part:
         """Swap the direction with the one before it."""
         s, t = self.columns, self.numbers
         self.columns = s._replace(dx=s.last_dx, last_dx=s.dx, pull=s.last_pull, last_pull=s.pull)
-        self.numbers, self.last_dw = t._replace(dx=s.last_dx.reshape(t.dx.shape), dw=self.last_dw), t.dw
+        self.numbers = t._replace(dx=s.last_dx.reshape(t.dx.shape), dw=self.last_dw)
+        self.last_dw = t.dw
 
     def iterate(self) -> tuple[Vector, Vector]:
         """x, and w in the model's order, each with a row for a member."""
-        x, w = self.numbers.x, self.numbers.w[:, self.rank[: self.pattern.held]]
+        x = self.numbers.x
+        w = self.numbers.w[:, self.rank[: self.pattern.held]]
         return tuple(a.transpose(0, 2, 1).reshape(len(a) * self.lanes, a.shape[1]).copy() for a in (x, w))
 
 
@@ -247,7 +273,8 @@ class Hub(Part):
 
     def __init__(self, piece: Piece, touched: Matrix, schur: Matrix, dense: bool) -> None:
         super().__init__(piece, touched, schur)
-        self.kept, self.at, self.diagonal = piece.kept, piece.at, schur.indptr[1:] - 1
+        self.kept, self.at = piece.kept, piece.at
+        self.diagonal = schur.indptr[1:] - 1
         self.count = max(int(np.isfinite(self.bounds).sum()), 1)
         if self.border_size:
             self.solver = Dense(schur) if dense else Sparse(schur, np.array([0, self.border_size]))

@@ -17,7 +17,7 @@ SHARD_WORK = 2e7  # a shard of about this much work stays in the cache, and outw
 ALIKE_WORK = 3e5  # like blocks with less work than this, all told, do not repay a shard of their own
 SCHUR_WORK = 2000  # for each entry of the Schur complement: a smaller shard would spend its time handing that up
 WIDEST = 1000  # border nodes of a block in lanes, each of which needs room for its own piece of the Schur complement
-MOST_SHARDS = 64
+MOST_SHARDS = 64  # enough to share out evenly; each more adds a piece of the Schur complement to sum
 
 
 class Origin(NamedTuple):
@@ -69,9 +69,11 @@ class Cutter:
         size = max(SHARD_WORK, SCHUR_WORK * self.plan.schur.nnz, work.sum() / MOST_SHARDS)
         kinds, kind = np.unique(self._fingerprints(), return_inverse=True)
         order, starts = by_label(unsigned(kind), kinds.size)
-        count, each = np.diff(starts) // LANES * LANES, work[order[starts[:-1]]]
+        count = np.diff(starts) // LANES * LANES
+        each = work[order[starts[:-1]]]
         narrow = np.diff(self.plan.touched.indptr)[self.plan.group[order[starts[:-1]]]] <= WIDEST
-        pieces, costs, rest = [], [], np.ones(work.size, bool)
+        pieces, costs = [], []
+        rest = np.ones(work.size, bool)
         for k in np.flatnonzero((count * each > ALIKE_WORK + self.plan.schur.nnz) & (each <= size) & narrow):
             batches = order[starts[k] : starts[k] + count[k]].reshape(-1, LANES)
             rest[batches] = False
@@ -95,7 +97,8 @@ class Cutter:
         plan, A, first = self.plan, self.lp.A, self.top_rows.size
         starts, nodes = plan.touched.indptr.astype(np.int64), plan.touched.indices.astype(np.int64)
         local = inverse(self.rows) - np.r_[0, self.row_starts][plan.row_block + 1]
-        rows, columns = np.r_[self.top_rows, -np.ones_like(self.top_columns)][nodes], nodes - first
+        rows = np.r_[self.top_rows, -np.ones_like(self.top_columns)][nodes]
+        columns = nodes - first
         lines = unsigned(A.indptr), unsigned(A.indices), self.columns, self.column_starts
         marks = fingerprints(*lines, local, plan.group, starts, rows)
         lines = unsigned(self.linking.indptr), unsigned(self.linking.indices), self.rows, self.row_starts
@@ -105,7 +108,8 @@ class Cutter:
         def table(items: Indices, starts: Indices, chosen: Indices) -> Indices:
             return items[starts[chosen, None] + np.arange(starts[chosen[0] + 1] - starts[chosen[0]])]
 
-        group, touched = self.plan.group[blocks], self.plan.touched
+        group = self.plan.group[blocks]
+        touched = self.plan.touched
         rows, columns = table(self.rows, self.row_starts, blocks), table(self.columns, self.column_starts, blocks)
         return self._piece(rows, columns, table(touched.indices, touched.indptr, group), blocks[:1], group[:, None])
 
@@ -121,27 +125,33 @@ class Cutter:
 
     def _piece(self, rows: Indices, columns: Indices, border: Indices, blocks: Indices | None, group: Indices) -> Piece:
         """The first member gives the pattern. `blocks` are its blocks, and the hub has none."""
-        lp, plan, lanes = self.lp, self.plan, LANES if len(rows) > 1 else 1
+        lp, plan = self.lp, self.plan
+        lanes = LANES if len(rows) > 1 else 1
         capped = np.isfinite(lp.upper[columns]).any(axis=0)
         columns = columns[:, (turn := np.argsort(~capped, kind="stable"))]
         is_kept = plan.kept[columns[0]]
-        kept, place = np.flatnonzero(is_kept), np.empty(plan.schur.shape[0], np.int32)
+        kept = np.flatnonzero(is_kept)
+        place = np.empty(plan.schur.shape[0], np.int32)
         if blocks is None:
-            block, nodes = np.zeros(0, int), np.arange(rows.size)
+            block = np.zeros(0, int)
+            nodes = np.arange(rows.size)
             at = rows.size + turn
         else:
             owners: Indices = np.r_[plan.row_block[rows[0]], plan.column_block[columns[0, kept]]]
             block = np.searchsorted(blocks, owners)
             order = np.argsort(block, kind="stable")
-            block, (nodes, at) = block[order], np.split(inverse(order), [rows.shape[1]])
+            block = block[order]
+            nodes, at = np.split(inverse(order), [rows.shape[1]])
         place[border[0]] = block.size + np.arange(border.shape[1])
-        self.node[self.top_rows], self.node[rows[0]] = place[: self.top_rows.size], nodes
+        self.node[self.top_rows] = place[: self.top_rows.size]
+        self.node[rows[0]] = nodes
 
         # A's entries go by columns and then by nodes. The hub's columns have theirs in `linking` alone.
         column, entry = _spans(lp.A.indptr, columns[0, : 0 if blocks is None else None])
         step = np.r_[columns.shape[1], capped.sum()]
         n, boxed = step + -step % (LANES // lanes)  # the barrier's kernels want whole vectors
-        where, shape = (self.node[lp.A.indices[entry]], column.astype(np.int32)), (block.size + border.shape[1], n)
+        where = (self.node[lp.A.indices[entry]], column.astype(np.int32))
+        shape = (block.size + border.shape[1], n)
         inside = np.flatnonzero(~is_kept[column])
         A = sparse.csc_array((inside, (where[0][inside], where[1][inside])), shape)
         entries = _values(lp.A, columns, column, entry)

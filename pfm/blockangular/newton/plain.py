@@ -33,7 +33,8 @@ def solve_by_blocks(N: Vector, r: Vector, block: Indices) -> Vector:
     """Solve N·dy = r for a symmetric arrowhead N. The linking rows have the block number −1."""
     link = block == -1
     blocks = [block == k for k in range(block.max() + 1)]
-    S, s = N[link][:, link], r[link]
+    S = N[link][:, link]
+    s = r[link]
     for own in blocks:  # each block by itself
         M, C = N[own][:, own], N[own][:, link]
         S = S - C.T @ np.linalg.solve(M, C)  # (N6): the Schur complement

@@ -17,14 +17,16 @@ from .method import central_path
 from .standard import Standard
 
 PATIENCE = 20  # iterations in which neither μ nor the residual halves
-MOST_ITERATIONS = 500
+MOST_ITERATIONS = 500  # a run that converges seldom takes a hundred
 NEWS = 10  # gathering the iterate costs a fifth of a step, so it waits until μ has fallen by this factor
 RUNAWAY = 1e12  # growth of μ, or of the objective, which shows that the iterates have left for infinity
 FINEST = 1e-22  # a μ this small beside the objective is rounding
+LARGE = 1e6  # an objective counts as at most this large there, since a larger one may be running away
 ZERO = 1e-20  # an objective, in the model's typical units
 RAY_GAP = 1e-9  # a ray's zeros must show as zeros, so its LP is solved closely
 MENDABLE = 1e-7  # a residual, in the model's typical units
 NEGLIGIBLE = 1e-9  # an entry of a ray, beside the largest
+NO_EXCESS = NEGLIGIBLE**1.5  # the search for a feasible point can gain nothing below this
 
 
 class Found(NamedTuple):
@@ -40,7 +42,8 @@ def proofs(lp: FlatLP, eps: float, workers: int, scheduler: Any) -> Iterator[Ste
 
     If that fails, two easier LPs tell whether there is an optimum at all, and a careful path starts from far away.
     """
-    model, nothing = Standard(lp), math.inf * (-1 if lp.maximize else 1)
+    model = Standard(lp)
+    nothing = math.inf * (-1 if lp.maximize else 1)
     if model.broken is not None:
         yield _step(lp, None, model.broken, nothing, nothing)
         return
@@ -49,7 +52,8 @@ def proofs(lp: FlatLP, eps: float, workers: int, scheduler: Any) -> Iterator[Ste
         point, bounded = None, False
         for bold in (False, True):
             for state, x, y in _follow(model, crew, eps, bold):
-                point, bounded = point if x is None else x, bounded or y is not None
+                point = point if x is None else x
+                bounded = bounded or y is not None
                 cost, bound = nothing if x is None else state.cost, -nothing if y is None else state.bound
                 yield _step(lp, x, y, cost, bound, mu=state.mu * abs(model.value_unit), residual=state.residual)
             if point is None and not bold:
@@ -75,7 +79,9 @@ def _follow(model: Standard, crew: Crew, eps: float, bold: bool = False, rough: 
     with np.errstate(all="ignore"):  # a path that overflows is given up below
         system = Arrowhead(model, crew, eps)
         system.start(bold)
-    states, best, idle = central_path(system, eps, hasty=not (bold or rough)), np.full(2, np.inf), 0
+    states = central_path(system, eps, hasty=not (bold or rough))
+    best = np.full(2, np.inf)
+    idle = 0
     told, proved = math.inf, False
     for iteration in range(MOST_ITERATIONS):
         with np.errstate(all="ignore"):
@@ -93,12 +99,13 @@ def _follow(model: Standard, crew: Crew, eps: float, bold: bool = False, rough: 
         if due and (state.feasible or state.bounded):
             told, proved = state.mu, state.proved
             x, y = system.iterate()
-            x, y = model.point(x) if state.feasible else None, model.multipliers(y) if state.bounded else None
+            x = model.point(x) if state.feasible else None
+            y = model.multipliers(y) if state.bounded else None
         yield Found(state, x, y)
         now = np.array([state.mu, state.residual])
         idle = 0 if (now < best / 2).any() else idle + 1
         best = np.where(now < best / 2, now, best)
-        if idle > PATIENCE or size < ZERO or (0 < state.mu < FINEST * (1 + min(size, 1e6)) and iteration):
+        if idle > PATIENCE or size < ZERO or (0 < state.mu < FINEST * (1 + min(size, LARGE)) and iteration):
             break
     if size < ZERO**0.5:  # no relative gap closes on zero from inside, so what is all but zero is made so
         x, y = (np.where(np.abs(v) < ZERO**0.5, 0.0, v) for v in system.iterate())
@@ -122,7 +129,8 @@ def _without_noise(ray: Vector) -> Vector:
 
 def _feasible_point(model: Standard, crew: Crew) -> Generator[Step, None, Vector | None]:
     """Minimize the rows' total violation. The multipliers of a positive bound on it prove infeasibility."""
-    (m, n), nothing = model.A.shape, math.inf * model.sign
+    m, n = model.A.shape
+    nothing = math.inf * model.sign
     A = sparse.hstack([model.A, sparse.eye_array(m), -sparse.eye_array(m)], format="csr")
     bounds = np.r_[model.lower, np.zeros(2 * m)], np.r_[model.upper, np.full(2 * m, np.inf)]
     elastic = FlatLP(np.r_[np.zeros(n), np.ones(2 * m)], A, model.b, model.b, *bounds, model.row_block)
@@ -134,14 +142,15 @@ def _feasible_point(model: Standard, crew: Crew) -> Generator[Step, None, Vector
             yield Step(mu=state.mu, residual=state.residual)
         if x is not None and state.cost < NEGLIGIBLE:
             point = model.point(x)
-            if state.cost < NEGLIGIBLE**1.5:
+            if state.cost < NO_EXCESS:
                 break
     return point
 
 
 def _rays(model: Standard, crew: Crew) -> Iterator[Vector]:
     """Minimize the cost of a direction that keeps every row and bound, within a unit box."""
-    bounds, zero = (-1.0 * np.isinf(model.lower), 1.0 * np.isinf(model.upper)), np.zeros(model.b.size)
+    bounds = (-1.0 * np.isinf(model.lower), 1.0 * np.isinf(model.upper))
+    zero = np.zeros(model.b.size)
     cone = Standard(FlatLP(model.c, model.A, zero, zero, *bounds, model.row_block))
     for state, x, _ in _follow(cone, crew, RAY_GAP, rough=True):
         if x is not None and state.gap <= RAY_GAP and state.cost < -NEGLIGIBLE:

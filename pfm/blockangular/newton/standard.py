@@ -12,6 +12,7 @@ from . import symbolic
 SCALING_PASSES = 4  # more change the factors by less than the rounding to a power of 2 does
 NO_LIMIT = 1e9  # a limit this large may stand for none, so it says nothing of the model's units
 SAMPLE = 5000  # numbers enough for a median
+ROUNDING = 1e-10  # of its terms: a row of fixed variables that is broken by less proves nothing
 
 
 def typical(*arrays: Vector) -> float:
@@ -42,7 +43,8 @@ class Standard:
     """
 
     def __init__(self, lp: FlatLP) -> None:
-        self.lp, self.sign = lp, -1.0 if lp.maximize else 1.0
+        self.lp = lp
+        self.sign = -1.0 if lp.maximize else 1.0
         self.matrix = A = sparse.csr_array(lp.A, dtype=float)
         if not (A.has_canonical_format and A.data.all()):
             self.matrix = A = A.copy()
@@ -50,8 +52,10 @@ class Standard:
             A.eliminate_zeros()
         lower, upper = np.array(lp.lower, dtype=float), np.array(lp.upper, dtype=float)
         self.forced = self._force(lower, upper)
-        self.columns, self.fixed = np.flatnonzero(lower < upper), np.where(lower < upper, 0.0, lower)
-        used, self.offset = A @ self.fixed, lp.offset + float(lp.c @ self.fixed)
+        self.columns = np.flatnonzero(lower < upper)
+        self.fixed = np.where(lower < upper, 0.0, lower)
+        used = A @ self.fixed
+        self.offset = lp.offset + float(lp.c @ self.fixed)
         if self.columns.size < lower.size:
             A = A[:, self.columns]
         empty = np.diff(A.indptr) == 0
@@ -65,7 +69,8 @@ class Standard:
 
     def _force(self, lower: Vector, upper: Vector) -> list[Forced]:
         """Fix the columns of forced rows in place, round by round."""
-        A, rounds = self.matrix, list[Forced]()
+        A = self.matrix
+        rounds = list[Forced]()
         rows = symbolic.unsigned(A.indptr), symbolic.unsigned(A.indices), A.data
         sides = np.array([self.lp.row_lower, self.lp.row_upper], dtype=float)
         while True:
@@ -80,24 +85,28 @@ class Standard:
 
     def _broken(self, empty: np.ndarray, used: Vector) -> Vector | None:
         """Multipliers that prove infeasibility, if limits cross or a row with no column left does not hold."""
-        lp, rows = self.lp, np.flatnonzero(empty)
+        lp = self.lp
+        rows = np.flatnonzero(empty)
         y = np.zeros(empty.size)
         if (lp.lower > lp.upper).any() or (lp.row_lower > lp.row_upper).any():
             return y
-        rounding = 1e-10 * (abs(self.matrix[rows]) @ np.abs(self.fixed))
+        rounding = ROUNDING * (abs(self.matrix[rows]) @ np.abs(self.fixed))
         y[rows] = 1.0 * (used[rows] > lp.row_upper[rows] + rounding) - (used[rows] < lp.row_lower[rows] - rounding)
         return self._release(y, 0.0) if y.any() else None
 
     def _scale(self, A: Matrix, c: Vector, low: Vector, high: Vector, lower: Vector, upper: Vector) -> None:
         """Bring the entries, then the typical limit and the typical cost, near 1. Then add the slacks."""
-        (m, n), starts, columns = A.shape, symbolic.unsigned(A.indptr), symbolic.unsigned(A.indices)
+        m, n = A.shape
+        starts, columns = symbolic.unsigned(A.indptr), symbolic.unsigned(A.indices)
         row, column, entries = symbolic.equilibrate(starts, columns, A.data, n, SCALING_PASSES)
         unit = typical(low * row, high * row) or 1.0
         if (bounds := typical(lower / column, upper / column)) and not typical(low, high):
             unit = bounds
         money = typical(c * column) or 1.0
-        self.x_unit, self.y_unit, self.value_unit = unit * column, money * row, self.sign * money * unit
-        low, high, slack = low * row / unit, high * row / unit, np.flatnonzero(low < high)
+        self.x_unit, self.y_unit = unit * column, money * row
+        self.value_unit = self.sign * money * unit
+        slack = np.flatnonzero(low < high)
+        low, high = low * row / unit, high * row / unit
         self.b = np.where(low < high, 0.0, low)
         self.c = np.r_[c * column / money, np.zeros(slack.size)]
         self.lower, self.upper = np.r_[lower / self.x_unit, low[slack]], np.r_[upper / self.x_unit, high[slack]]
@@ -128,7 +137,8 @@ class Standard:
     def _release(self, y: Vector, weight: float) -> Vector:
         """Give each forced row, the last first, the least multiplier at which its columns choose their bounds."""
         for forced in reversed(self.forced):
-            E, reduced = forced.entries, weight * self.lp.c + self.matrix.T @ y
+            E = forced.entries
+            reduced = weight * self.lp.c + self.matrix.T @ y
             needed = -reduced[E.indices] / E.data * np.repeat(forced.side, np.diff(E.indptr))
             y[forced.rows] += forced.side * np.maximum(np.maximum.reduceat(needed, E.indptr[:-1]), 0.0)
         return y

@@ -21,14 +21,16 @@ def force(starts: Indices, columns: Indices, entries: Vector, sides: Vector, low
 
     A row that meets a column fixed in this sweep waits for the next, so the rows of one sweep share no loose column.
     """
-    side, taken = np.zeros(starts.size - 1), np.zeros(lower.size, np.bool_)
+    side = np.zeros(starts.size - 1)
+    taken = np.zeros(lower.size, np.bool_)
     for i in range(side.size):
         least, most, loose, waits = 0.0, 0.0, False, False
         for p in range(starts[i], starts[i + 1]):
             j = columns[p]
             ends = entries[p] * lower[j], entries[p] * upper[j]
             least, most = least + min(ends), most + max(ends)
-            loose, waits = loose | (lower[j] < upper[j]), waits | taken[j]
+            loose = loose | (lower[j] < upper[j])
+            waits = waits | taken[j]
         if loose and not waits and (least >= sides[1, i] or most <= sides[0, i]):
             side[i] = 1.0 if least >= sides[1, i] else -1.0
             for p in range(starts[i], starts[i + 1]):
@@ -41,7 +43,8 @@ def force(starts: Indices, columns: Indices, entries: Vector, sides: Vector, low
 @kernel
 def equilibrate(starts: Indices, columns: Indices, entries: Vector, n: int, passes: int) -> tuple[Vector, ...]:
     """Powers of 2 that bring each row's and each column's entries to a geometric mean of 1, and the new entries."""
-    row, column, count = np.zeros(starts.size - 1), np.zeros(n), np.zeros(n)
+    row = np.zeros(starts.size - 1)
+    column, count = np.zeros(n), np.zeros(n)
     size = ((np.abs(entries).view(np.int64) >> 44) - 1023 * 256) / 256  # log₂, nearly, read from the exponent's bits
     for j in columns:
         count[j] += 1
@@ -55,7 +58,8 @@ def equilibrate(starts: Indices, columns: Indices, entries: Vector, n: int, pass
             for p in range(starts[i], starts[i + 1]):
                 total[columns[p]] += size[p] + row[i]
         column = -total / np.maximum(count, 1.0)
-    row, column, scaled = _power_of_2(row), _power_of_2(column), np.empty(entries.size)
+    row, column = _power_of_2(row), _power_of_2(column)
+    scaled = np.empty(entries.size)
     for i in range(row.size):
         for p in range(starts[i], starts[i + 1]):
             scaled[p] = entries[p] * row[i] * column[columns[p]]
@@ -73,7 +77,8 @@ def components(starts: Indices, rows: Indices, outside: Any, left_out: Any) -> t
 
     Returns each row's part and each column's. A column in no remaining row is a part by itself; what is cut has −1.
     """
-    leader, first = np.arange(outside.size), np.full(left_out.size, -1)
+    leader = np.arange(outside.size)
+    first = np.full(left_out.size, -1)
     for j in range(left_out.size):
         for p in range(starts[j], starts[j] if left_out[j] else starts[j + 1]):
             i: Any = np.int64(rows[p])
@@ -83,7 +88,8 @@ def components(starts: Indices, rows: Indices, outside: Any, left_out: Any) -> t
                     i = leader[i]
                 other = i if first[j] < 0 else first[j]
                 first[j] = leader[max(i, other)] = min(i, other)
-    part, count = np.full(outside.size, -1), 0
+    part = np.full(outside.size, -1)
+    count = 0
     for i in range(outside.size):
         if not outside[i]:
             part[i] = count if leader[i] == i else part[leader[i]]
@@ -92,7 +98,8 @@ def components(starts: Indices, rows: Indices, outside: Any, left_out: Any) -> t
         if first[j] >= 0:
             first[j] = part[first[j]]
         elif not left_out[j]:
-            first[j], count = count, count + 1
+            first[j] = count
+            count += 1
     return part, first
 
 
@@ -111,8 +118,11 @@ def tree(starts: Indices, columns: Indices, most: int) -> tuple[Indices, Indices
             j = np.int64(columns[p])
             while seen[j] != i:
                 if parent[j] < 0:
-                    parent[j], height[i] = i, max(height[i], height[j] + 1)
-                seen[j], length[j], most = i, length[j] + 1, most - 1
+                    parent[j] = i
+                    height[i] = max(height[i], height[j] + 1)
+                seen[j] = i
+                length[j] = length[j] + 1
+                most -= 1
                 j = parent[j]
         if most < 0:
             break
@@ -125,8 +135,11 @@ def fill(starts: Indices, columns: Indices, parent: Indices, begin: Indices) -> 
 
     The diagonal follows the other entries.
     """
-    size, free = parent.size, begin.copy()
-    rows, place, seen = np.empty(begin[-1], np.uint32), np.empty(columns.size, np.uint32), np.full(size, -1)
+    size = parent.size
+    free = begin.copy()
+    rows = np.empty(begin[-1], np.uint32)
+    place = np.empty(columns.size, np.uint32)
+    seen = np.full(size, -1)
     for i in range(size):
         seen[i] = i
         for p in range(starts[i], starts[i + 1]):
@@ -142,21 +155,24 @@ def fill(starts: Indices, columns: Indices, parent: Indices, begin: Indices) -> 
 @kernel
 def record(begin: Indices, rows: Indices, count: int) -> Any:
     """The entry that each of the elimination's `count` updates changes, in the order in which `replay` makes them."""
-    targets, done = np.empty(count, np.uint32), 0
+    targets = np.empty(count, np.uint32)
+    done = 0
     for j in range(begin.size - 1):
         for a in range(begin[j], begin[j + 1]):
             p = np.int64(begin[rows[a]])
             for b in range(a + 1, begin[j + 1]):
                 while rows[p] != rows[b]:
                     p += 1
-                targets[done], done = p, done + 1
+                targets[done] = p
+                done += 1
     return targets
 
 
 @kernel
 def by_label(label: Indices, count: int) -> tuple[Indices, Indices]:
     """A stable sort of labels below `count`: the order, and where each label starts in it."""
-    starts, order = np.zeros(count + 1, np.int64), np.empty(label.size, np.int64)
+    starts = np.zeros(count + 1, np.int64)
+    order = np.empty(label.size, np.int64)
     for k in label:
         starts[k + 1] += 1
     starts = np.cumsum(starts)
@@ -172,7 +188,8 @@ def locate(starts: Indices, sorted_columns: Indices, rows: Indices, columns: Ind
     """Where the entries at these rows and columns lie in a matrix by rows."""
     places = np.empty(rows.size, np.uint32)
     for q in range(rows.size):
-        low, high = starts[rows[q]], starts[rows[q] + 1] - 1
+        low = starts[rows[q]]
+        high = starts[rows[q] + 1] - 1
         if sorted_columns[high] == high - low:  # the row is full
             low = high = low + columns[q]
         while low < high:
@@ -191,7 +208,8 @@ def fingerprints(
 
     `local` numbers what they cross within its block. A border node is numbered by its rank among those `touched`.
     """
-    marks, mix = np.zeros(group.size, np.uint64), np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
+    marks = np.zeros(group.size, np.uint64)
+    mix = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
     for k in range(group.size):
         if k == 0 or group[k] != group[k - 1]:
             for p in range(touched_starts[group[k]], touched_starts[group[k] + 1]):
