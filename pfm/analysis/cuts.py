@@ -55,7 +55,10 @@ def sparsest_cut(network: Network, lengths: ArrayLike | None = None) -> tuple[li
 
 
 def candidate_cuts(network: Network, lengths: ArrayLike | None = None) -> Iterator[Sides]:
-    """Cuts in batches: all of them, or a sweep. That is each end of a demand with its 0, 1, 2, … nearest nodes."""
+    """Sides S, in batches: all of them, for up to 20 nodes and no `lengths`. Otherwise a sweep.
+
+    That is each end of a demand with the 0, 1, 2, … nodes that are nearest from it, by `lengths` or else by hops.
+    """
     n = network.n
     if lengths is None and n <= EXACT:
         count = 2**n if network.directed else 2**n // 2  # undirected, S and the rest are the same cut

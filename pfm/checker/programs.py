@@ -12,15 +12,18 @@ from ..machinery.base import Vector
 from .checks import ROUNDOFF, Bound, Floats, Point, require
 from .sheet import Sheet, typical
 
-REACH = 1e3  # a variable counts for at most this many of its units, so that one huge number excuses nothing
-NOISE = 8 * ROUNDOFF  # per term of a reduced cost: the rounding of the multipliers themselves, with room to spare
+REACH = 1e3  # in allowances for rounding, a variable counts for about this many units at most: a huge one is no excuse
+NOISE = 8 * ROUNDOFF  # per term of a reduced cost: the multipliers' own rounding, with room to spare
 RAY = 1e-5  # a ray's tolerance, as a share of a point's: whatever it breaks, it breaks ever more
 NEAR_ZERO = 1e-6  # of a usual cost, or of 1: a bound that is lost in less rounding than this counts as zero
 ORACLE_NOISE = 1e-9  # an oracle is asked with the costs that cancel this far set to zero
 
 
 def point_value(lp: Sheet, x: Vector, tolerance: float, do: Floats) -> Point:
-    """The cost of x, clipped to its bounds, provided that it keeps those and each row to `tolerance` of their terms."""
+    """The cost of x, clipped to its bounds, if it breaks no row by more than `tolerance` times Σ |aᵢⱼ|·sizeⱼ.
+
+    sizeⱼ is |xⱼ|, held between a tiny and a large number of its units. A bound's allowance is like a row's.
+    """
     reach = REACH * max(growth(lp, x), 1.0) * lp.unit  # a `unit` is a usual limit, once the entries are scaled to 1
     size = np.clip(np.abs(x), tolerance * lp.unit, reach)
     outside = np.maximum(lp.lower - x, x - lp.upper)
@@ -35,7 +38,7 @@ def point_value(lp: Sheet, x: Vector, tolerance: float, do: Floats) -> Point:
     if (broken := ~(excess + error <= (tolerance + 2 * ROUNDOFF * lp.row_count) * terms)).any():
         require(False, f"{lp.row_name(broken.argmax())} is broken by {(excess + error)[broken][0]:.3g}")
 
-    gain, error = do.dot(-np.append(lp.c, lp.offset), np.append(x, 1.0))  # the error is 2·roundoff·Σ |terms|
+    gain, error = do.dot(-np.append(lp.c, lp.offset), np.append(x, 1.0))  # error: 2·roundoff·Σ |products|
     return forgiven(lp, -charged(lp, gain, error, do), np.maximum(excess, 0.0), terms)
 
 
@@ -56,8 +59,9 @@ def dual_bound(lp: Sheet, y: Vector, do: Floats) -> Bound:
     x = np.where(noise, np.clip(0.0, lp.lower, lp.upper), np.where(reduced > 0, lp.lower, lp.upper))
     if np.isinf(x).any():
         return Bound(-math.inf)
-    value, error = do.dot(np.r_[reduced, -y, lp.offset], np.r_[x, side, 1.0])  # the error is 2·roundoff·Σ |terms|
+    value, error = do.dot(np.r_[reduced, -y, lp.offset], np.r_[x, side, 1.0])  # error: 2·roundoff·Σ |products|
 
+    # A `unit` is data of the sheet: a variable's usual limit, once the entries are scaled to 1.
     sway = noise * np.minimum(lp.upper - lp.lower, REACH * lp.unit)  # how far their variables might lie from x
     doubt = error + size @ sway + (do.roundoff * lp.column_count * terms) @ (np.abs(x) + sway)
     return Bound(charged(lp, value, doubt, do), shift=float(size[noise].max(initial=0.0)))
@@ -67,14 +71,14 @@ def check_ray(lp: Sheet, ray: Vector, tolerance: float, do: Floats) -> None:
     """A ray lowers the cost, and keeps every row and bound however far it is followed."""
     cone = lp.cone()  # every finite bound and side of a row becomes 0
     inside = np.clip(ray, cone.lower, cone.upper)
-    gain, error = do.dot(-lp.c, inside)  # the error is 2·roundoff·Σ |terms|, or 0 in exact fractions
+    gain, error = do.dot(-lp.c, inside)  # the error is 2·roundoff·Σ |products|, or 0 in exact fractions
     improves = gain > error + RAY * tolerance * (np.abs(lp.c) @ np.abs(inside))
     point_value(cone, ray / (growth(lp, ray) or 1.0), RAY * tolerance, do)  # raises if a row or bound is broken
     require(improves, "it does not improve the objective")
 
 
 def growth(lp: Sheet, x: Vector) -> float:
-    """The units that x's cost amounts to. A variable that is huge and idle, or whose cost cancels, adds nothing."""
+    """|cᵀx| over Σ |cⱼ|·unitⱼ for the xⱼ ≠ 0. A variable that is huge and idle, or whose cost cancels, adds nothing."""
     return float(abs(lp.c @ x) / (np.abs(lp.c) @ (lp.unit * (x != 0)) or math.inf))
 
 
@@ -87,7 +91,7 @@ def forgiven(lp: Sheet, value: float, excess: Vector, terms: Vector) -> Point:
 
 
 def charged(lp: Sheet, value: float, doubt: float, do: Floats) -> float:
-    """The bound less its doubt. No relative gap could then close on an optimum of 0, so within a tiny doubt it is 0."""
+    """value − doubt. It is 0 where |value| ≤ doubt ≤ a millionth of a usual cost, or no gap could close on zero."""
     if abs(value) <= doubt and doubt <= NEAR_ZERO * min(typical(lp.c * lp.unit), 1.0):
         return 0.0
     return value - do.number(doubt)

@@ -51,7 +51,11 @@ class Ledger:
 
 
 class Lengths(Ledger):
-    """ℓ starts at δ/u. Only its ratios matter to a shortest path, so we keep ℓ/D and ln D, where D = Σ u·ℓ."""
+    """ℓ starts at δ/u. Only its ratios matter to a shortest path, so we keep ℓ/D and ln D, where D = Σ u·ℓ.
+
+    δ = (m/(1 − ε))^(−1/ε). `send` puts on a path its least capacity, or a given limit if that is less, and multiplies
+    each of its lengths by 1 + ε·amount/u. `rescale` brings `log_volume`, the true ln D, up to date, and keeps ℓ/D.
+    """
 
     def __init__(self, network: Network, eps: float) -> None:
         super().__init__(network)

@@ -8,7 +8,7 @@ from ..problems.network import Network, Routing
 
 
 def capacities(network: Network) -> Vector:
-    """u. A link of no capacity is closed, and counts as infinite: no path uses it, so its load is 0."""
+    """u. The searches leave out links of no capacity. Those get u = ∞ here, only so that their load is 0."""
     return np.where(network.open, network.capacity, np.inf)
 
 

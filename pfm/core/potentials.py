@@ -30,7 +30,7 @@ class Potential(Protocol):
 
 @dataclass(frozen=True)
 class Exponential:
-    """Φ = ln Σ exp(α·loadᵢ), equation (2.12). The largest load is taken out of every exponent, so none overflows."""
+    """Φ = ln Σ exp(α·loadᵢ), equation (2.12). Its `prices` are exp(α·loadᵢ), scaled to sum to 1."""
 
     alpha: float
 
@@ -39,7 +39,7 @@ class Exponential:
         return float(self.alpha * top + np.log(np.exp(self.alpha * (load - top)).sum()))
 
     def prices(self, load: Vector) -> Vector:
-        weight = np.exp(self.alpha * (load - load.max()))
+        weight = np.exp(self.alpha * (load - load.max()))  # the shift prevents overflow, and changes no price
         return weight / weight.sum()  # (2.13)
 
 

@@ -18,10 +18,10 @@ ALL_BLUR = 1e-4  # a descent this small beside the blur leaves nothing for steps
 
 def adaptive(x: Iterate) -> Iterator[float]:
     """Ours: start blunt, and sharpen whenever the blur is the larger part of the gap."""
-    alpha = FIRST_SHARPNESS / x.scale  # the scale is λ(x)
+    alpha = FIRST_SHARPNESS / x.scale  # the scale is λ(x), the largest load of Ax
     while alpha * x.scale < SHARPEST:
         yield alpha  # the blocks take a round of steps at this α, which moves x
-        # Now p ∝ exp(α·Ax) are the prices at x, and y is the cheapest point of P at those prices.
+        # Now p ∝ exp(α·Ax) are the prices at x, which sum to 1, and y is the cheapest point of P at those prices.
         if x.descent < x.blur:  # pᵀAx − pᵀAy < λ(x) − pᵀAx
             alpha *= SHARPER
 
@@ -47,7 +47,7 @@ def log_rows(x: Iterate) -> float:
 
 
 def safe_step(sigma: float, alpha: float, rho: float) -> float:
-    """The step for the accuracy σ and the sharpness α, when no load can exceed the width ρ."""
+    """The step σ/(4αρ), 1 at most, for the accuracy σ and the sharpness α, when no load can exceed the width ρ."""
     return min(sigma / (4 * alpha * rho), 1.0)  # (2.20)
 
 

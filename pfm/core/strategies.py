@@ -45,7 +45,7 @@ def round_robin(blocks: Blocks) -> Moves:
 
 
 def best(blocks: Blocks) -> Moves:
-    """Procedure BEST: try every block, at one oracle call each, and move the one that gains most."""
+    """Procedure BEST: try every block, at one oracle call each, and move the one whose step lowers Φ most."""
     while True:
         yield max(range(blocks.count), key=blocks.gain)  # gain(k): the fall in Φ if block k alone took its step
 
@@ -62,7 +62,7 @@ def random_pst(blocks: Blocks) -> Moves:
     while True:
         yield int(blocks.rng.integers(blocks.count))
         if blocks.rng.random() < 1 / blocks.count:
-            yield range(blocks.count)
+            yield range(blocks.count)  # they answer the same prices, and share one step
 
 
 def stay(blocks: Blocks) -> Moves:

@@ -69,7 +69,7 @@ class NetworkLoading(BlockLP):
             short = self.needed(sides) - across(net, sides, net.tail, net.head, modules)
             for j in np.argsort(-short, kind="stable")[:most]:
                 if short[j] > BROKEN:
-                    found[tuple(self._names(sides[j]))] = short[j]
+                    found[tuple(self._names(sides[j]))] = short[j]  # keyed by the names of the nodes in S
         return [list(nodes) for nodes in sorted(found, key=lambda nodes: -found[nodes])[:most]]
 
     def _names(self, inside: Sides) -> list[str]:

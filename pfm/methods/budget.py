@@ -23,7 +23,7 @@ Pack = Callable[[System, Vector], Iterator[Step]]  # lowers a system's largest l
 
 
 def bisect_budget(lp: BlockLP, pack: Pack, slack: float = ROUNDING) -> Iterator[Step]:
-    """Minimize the cost, to a gap of `slack`. A point counts as feasible if no load is above 1 + `slack`."""
+    """Minimize the cost, to a relative gap of `slack`. A point counts as feasible if no load is above 1 + `slack`."""
     x = lp.P.minimize(lp.c)
     lower = lp.value(x)  # the least cost with the linking rows left out
     yield Step(None, np.zeros(lp.m), lower)

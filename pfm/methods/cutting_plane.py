@@ -32,6 +32,7 @@ def keep_planes(
         model.add(y)  # from now on ĝ(u) ≤ cᵀy + uᵀ(Ay − b) for all u
         # A small LP maximizes ĝ over 0 ≤ v ≤ R. Its dual mixes the answers into the x of least cᵀx + R·Σ (Ax − b)⁺.
         # R starts at 1, and grows fourfold while x breaks a row and height − best < R·Σ (Ax − b)⁺/10.
+        # With `simplex`, Σv = 1 takes the place of R, and x has the least cᵀx + max (Ax − b).
         peak, height, x = model.peak(best)
         yield Step(x, v, lower=value, peak=peak)
         gap = height - best
@@ -41,9 +42,10 @@ def keep_planes(
 
 
 def nearest(model: Bundle, v: Vector, level: float, gap: float) -> Vector:
-    """The multipliers u nearest to v with every plane at least `level`. We solve the dual: a weight for each plane."""
+    """The allowed multipliers u nearest to v with every plane at least `level`. The `gap` is only a unit of length."""
     from scipy.optimize import minimize
 
+    # We solve the dual, which has a weight for each plane.
     def point(weight: Vector) -> Vector:  # the best u for these weights; lengths are in units of the gap
         return project(v + gap * weight @ model.excesses, model.simplex)
 

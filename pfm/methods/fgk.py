@@ -69,7 +69,10 @@ def flow_deviation(
     step: str = "line-search",
     subproblem: str = "shortest-paths",
 ) -> Generator[Step, None, Vector]:
-    """Minimize Ψ(θAx) over P by the Frank–Wolfe method, and return x. No link may be full at the start."""
+    """Minimize Ψ(θAx) = Σ ψ((θAx)ᵢ) over P by the Frank–Wolfe method, and return x. No link may be full at the start.
+
+    It ends when a step's predicted gain G is at most ε·max(Ψ − G, 1).
+    """
     A = problem.A
     P = within_capacity(problem, theta) if subproblem == "capacitated" else problem.P
     while True:

@@ -16,9 +16,9 @@ def maximum_flow(network: Network, eps: float) -> Iterator[Step]:
     """Stay with one origin while it has a path within 1 + ε of the shortest of all."""
     state = Lengths(network, eps)
     total = 0.0
-    while state.log_volume < 0:  # until D ≥ 1
+    while state.log_volume < 0:  # until the true D ≥ 1
         lengths = state.length.copy()
-        shortest = state.distances().min()  # of any demand, under ℓ; no flow is above D/shortest, and D is 1
+        shortest = state.distances().min()  # of any demand, under ℓ/D; no flow is above 1/shortest
         for demands in network.commodities:  # each origin in turn; lengths only grow, so one visit is enough
             k, path, distance = state.shortest_path(demands)  # the nearest of this origin's demands
             while distance < (1 + eps) * shortest:

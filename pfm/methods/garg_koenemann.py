@@ -18,7 +18,7 @@ def concurrent_flow(network: Network, estimate: float, eps: float) -> Iterator[S
     """Route all demands again and again, never more on a path than it holds. `estimate` is at least the least λ."""
     state = Lengths(network, eps)
     routed = 0.0  # S
-    while state.log_volume < 0:  # until D ≥ 1
+    while state.log_volume < 0:  # until the true D ≥ 1
         share = 1 / estimate if estimate > 0 else 1.0  # θ: this much of every demand would fit the capacities
         for k, left in enumerate((share * network.demand).tolist()):  # one phase: steps i–iv for each demand
             while left > 0:
@@ -28,7 +28,7 @@ def concurrent_flow(network: Network, estimate: float, eps: float) -> Iterator[S
         state.rescale()
         load = state.congestion / routed  # all the flow sent so far, over u and over S
         estimate = min(estimate, load.max())
-        lower = float(network.demand @ state.distances())  # Σ demand · distance under ℓ, over D, which is now 1
+        lower = float(network.demand @ state.distances())  # Σ demand · distance, under ℓ/D
         x = state.routing(routed)  # all the flow sent so far, over S
         yield Step(x, state.length, lower, load.max(), load=load, routed=routed)
 

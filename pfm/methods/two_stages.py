@@ -18,7 +18,10 @@ from ..problems.packing import Packing
 def algorithm_gk(
     A: Matrix, oracle: Oracle, x: Vector, alpha: float, tau: float, least_gain: float = 0.0
 ) -> Iterator[Step]:
-    """Lower the largest load of Ax from the point x, by fixed steps τ. `oracle(cost)` is the cheapest point of P."""
+    """Lower the largest load of Ax from the point x, by fixed steps τ. `oracle(cost)` is the cheapest point of P.
+
+    A step goes towards the answer to p ∝ exp(α·Ax). The first that lowers Φ by less than `least_gain` is the last.
+    """
     before = math.inf
     while True:
         load = A @ x
@@ -38,7 +41,8 @@ def rough_bounds(
 ) -> Generator[Step, None, tuple[Vector, float]]:
     """The first stage, section 2.1.1: a point, and a lower bound within a factor m of the oracle's own point.
 
-    With width control the factor is 2Q, where Q is the most nonzeros in a row.
+    It asks the oracle at even prices. With width control it asks again, with every xⱼ ≤ γ/maxᵢ Aᵢⱼ, and halves γ until
+    no point is left. That γ is the bound, and the factor is 2Q, where Q is the most nonzeros in a row.
     """
     A = problem.A
     prices = np.full(problem.m, 1 / problem.m)

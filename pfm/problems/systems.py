@@ -36,13 +36,17 @@ class Inequalities:
 
 
 class System(Packing):
-    """An LP's linking rows as loads. A side gᵀx ≤ h has the load 1 + (gᵀx − h)/size, so it holds up to a load of 1."""
+    """An LP's linking rows as loads. A side gᵀx ≤ h has the load 1 + (gᵀx − h)/size, so it holds up to a load of 1.
+
+    The size is |h|. Where h = 0 or g has both signs, it is max(|h|, r·max |gⱼ|). r is the largest |xⱼ| in the two
+    points of P that make the sum of all the gᵀx least and greatest. A price p is the multiplier p/size.
+    """
 
     def __init__(self, lp: BlockLP, budget: float | None = None, unit: float | None = None) -> None:
         self.sides = Inequalities(lp)
         P = lp.P
         G, h = self.sides.G, self.sides.h  # every row, written as Gx ≤ h
-        size = self.sides.sizes(P)  # |h|; where h = 0 or g has both signs, at least max |gⱼ| times the reach of x in P
+        size = self.sides.sizes(P)
         if budget is not None:  # one more row, cost ≤ budget, whose size is `unit`
             G = sparse.vstack([G, lp.sign * lp.c[None, :]])  # the sign is −1 if the LP maximizes
             h = np.r_[h, lp.sign * (budget - lp.offset)]  # the offset is the objective's constant

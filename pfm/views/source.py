@@ -10,7 +10,8 @@ from typing import Any
 from .. import listings
 
 STEP = "# Step(x, prices, lower, upper, **notes) only reports: a point, prices, and the bounds that they prove\n"
-PLUMBING = {"compiled", "matrix", "require", "whole"}  # these hold no mathematics
+# These hold no mathematics, so a listing does not explain them.
+PLUMBING = {"Box", "InputError", "Polyhedron", "Product", "Routing", "Step", "compiled", "matrix", "require", "whole"}
 WIDTH = 120  # as in the source
 
 
@@ -42,16 +43,17 @@ def listing(*functions: Any) -> str:
         last_place = place
     legend = STEP if (listings.__name__, "Step") in imports else ""
     top = "\n".join(filter(None, [_statements(imports) + legend, "".join(constants.values())]))
-    return "\n\n".join(part.rstrip("\n") + "\n" for part in [top, *sources, _helpers(imports)] if part.strip())
+    return "\n\n".join(part.rstrip("\n") + "\n" for part in [top, *sources, _helpers(imports, sources)] if part.strip())
 
 
-def _helpers(imports: set[tuple[str, str]]) -> str:
-    """The first line of the docstring of each function that comes from `listings`."""
+def _helpers(imports: set[tuple[str, str]], sources: list[str]) -> str:
+    """The docstring of each function or class from `listings` that the sources call."""
+    called = {ast.unparse(node.func) for node in ast.walk(ast.parse("".join(sources))) if isinstance(node, ast.Call)}
     lines = []
     for name in sorted(name for home, name in imports if home == listings.__name__):
         helper = getattr(listings, name)
-        if inspect.isfunction(helper) and helper.__doc__ and name not in PLUMBING:
-            summary = f"{name}: {helper.__doc__.splitlines()[0]}"
+        if (name in called or inspect.isfunction(helper)) and helper.__doc__ and name not in PLUMBING:
+            summary = " ".join(f"{name}: {helper.__doc__}".split())
             lines += textwrap.wrap(summary, WIDTH, initial_indent="# ", subsequent_indent="#     ")
     return "\n".join(lines)
 

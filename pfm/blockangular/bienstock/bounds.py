@@ -18,10 +18,13 @@ def plain_bound(lp: BlockLP, v: Vector, budget: float) -> float:
 
 
 def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0) -> tuple[float, float]:
-    """The best bound g(t·v), (4.28), and its t, sought from 0 to 1. It stops when only `enough` is left to gain."""
+    """The best bound g(t·v) for 0 ≤ t ≤ 1, (4.28), and its t. g(v) is the least cᵀx + vᵀ(Ax − b) over the blocks.
+
+    The search ends after its `passes` over the blocks, or when only `enough` is left to gain, which by default is 0.
+    """
     high, g_high, falls = one_pass(lp, v, 1.0)
     if falls >= 0 or passes == 1:
-        return g_high, high  # if g still rises at t = 1, then that is its top
+        return g_high, high  # g still rises at the high end, or no pass is left
     low, g_low, rises = one_pass(lp, v, 0.0)
     best = max((g_high, high), (g_low, low))
     for _ in range(passes - 2):
@@ -40,9 +43,10 @@ def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0
 
 
 def one_pass(lp: BlockLP, v: Vector, t: float) -> tuple[float, float, float]:
-    """Ask each block once: t, g(t·v), and the slope of g in t. Where g is −∞, t moves to where it is not.
+    """Ask each block once: t, g(t·v), and the slope of g in t. Where g is −∞, t first moves until it is not.
 
-    g bounds the least sign·(cᵀx + offset), where the sign is 1, or −1 for a model that maximizes.
+    It moves to where the ray that a block reports costs nothing. g bounds the least sign·(cᵀx + offset), where the
+    sign is 1, or −1 for a model that maximizes.
     """
     for _ in range(RAYS):
         cost = lp.reduced_cost(t * v)  # sign·c + t·Aᵀv
@@ -55,4 +59,4 @@ def one_pass(lp: BlockLP, v: Vector, t: float) -> tuple[float, float, float]:
             toll = v @ (lp.A @ found.ray)
             if toll == 0 or (t := -price / toll) < 0:
                 break
-    return 1.0, -math.inf, 0.0  # no t gives a bound
+    return 1.0, -math.inf, 0.0  # no t was found that gives a bound

@@ -29,7 +29,7 @@ def main_algorithm(
 
 
 def b_phase(core: Callable, budget: float, delta: float, eps: float) -> Generator[Step, None, bool]:
-    """Is some x ∈ P ε-feasible for FEAS(B), (4.3)-(4.5)? That is, λ = max(cᵀx/B, maxᵢ (Ax)ᵢ/bᵢ) ≤ 1 + ε.
+    """Seek an x ∈ P that is ε-feasible for FEAS(B), (4.3)-(4.5): λ = max(cᵀx/B, maxᵢ (Ax)ᵢ/bᵢ) ≤ 1 + ε.
 
     `core(δ)` yields block iterations at α = 3 ln m / δ, until λ ≤ 1 + δ or until they stop helping or run out. It
     returns the best lower bound so far, the least cost of a feasible point so far, and λ.
@@ -55,7 +55,7 @@ def block_iteration(
     pi = np.exp(alpha * (z - z.max())) / b  # (4.6); the shift prevents overflow, and changes no choice
     y = oracle(pi @ H)  # the block's cheapest point at these prices
     change = H @ (y - x) / b  # of the loads, if the block went all the way
-    tau = stepsize(alpha * z, alpha * change, last, bisect)  # the τ in [0, 1] with the least potential
+    tau = stepsize(alpha * z, alpha * change, last, bisect)  # the τ with the least Σ exp(αzᵢ) after the step
     return (1 - tau) * x + tau * y, z + tau * change, tau  # (4.7)
 
 

@@ -57,13 +57,13 @@ def newton(a: Vector, beta: Vector, tau: float, digits: int, steps: int = 20) ->
 
 @compiled
 def stepsize(a: Vector, beta: Vector, last: float = 0.0, bisect: bool = True) -> float:
-    """The τ in [0, 1] with the least f(τ) = Σ exp(aᵢ + τ·βᵢ). `last` is the step that this block took last time."""
+    """The τ in [0, 1] with the least f(τ) = Σ exp(aᵢ + τ·βᵢ). `last` and `bisect` only guide the search for it."""
     a, beta = a[beta != 0], beta[beta != 0]  # a row that does not move adds a constant
     if not beta.size or derivatives(a, beta, 0.0)[0] >= 0:
         return 0.0  # uphill from the start
     if bisect and derivatives(a, beta, 1.0)[0] <= 0:
         return 1.0  # downhill to the end
-    guess = bisection(a, beta, digits=2) if bisect else last  # find the valley
+    guess = bisection(a, beta, digits=2) if bisect else last  # find the valley, or try the block's last step
     tau = newton(a, beta, guess, digits=3)  # and then its floor
     start = log_sum(a, beta, 0.0)
     if log_sum(a, beta, tau) > min(start, log_sum(a, beta, last)):
