@@ -12,7 +12,7 @@ from ..machinery.base import Vector
 from .checks import ROUNDOFF, Bound, Floats, Point, require
 from .sheet import Sheet, typical
 
-REACH = 1e3  # in allowances for rounding, a variable counts for about this many units at most: a huge one is no excuse
+REACH = 1e3  # a variable's assumed range, in its units: a huge number must not excuse a broken row
 NOISE = 8 * ROUNDOFF  # per term of a reduced cost: the multipliers' own rounding, with room to spare
 RAY = 1e-5  # a ray's tolerance, as a share of a point's: whatever it breaks, it breaks ever more
 NEAR_ZERO = 1e-6  # of a usual cost, or of 1: a bound that is lost in less rounding than this counts as zero
@@ -20,11 +20,12 @@ ORACLE_NOISE = 1e-9  # an oracle is asked with the costs that cancel this far se
 
 
 def point_value(lp: Sheet, x: Vector, tolerance: float, do: Floats) -> Point:
-    """The cost of x, clipped to its bounds, if it breaks no row by more than `tolerance` times Σ |aᵢⱼ|·sizeⱼ.
+    """The cost of x, clipped to its bounds, if no row is broken by more than about `tolerance`·Σ |aᵢⱼ|·sizeⱼ.
 
-    sizeⱼ is |xⱼ|, held between a tiny and a large number of its units. A bound's allowance is like a row's.
+    unitⱼ is a given, natural size of variable j. sizeⱼ is |xⱼ|, held between `tolerance` and 1000·max(growth, 1) units.
+    Before clipping, a bound may be broken by `tolerance`·max(sizeⱼ, unitⱼ).
     """
-    reach = REACH * max(growth(lp, x), 1.0) * lp.unit  # a `unit` is a usual limit, once the entries are scaled to 1
+    reach = REACH * max(growth(lp, x), 1.0) * lp.unit
     size = np.clip(np.abs(x), tolerance * lp.unit, reach)
     outside = np.maximum(lp.lower - x, x - lp.upper)
     if (broken := outside > tolerance * np.maximum(size, lp.unit)).any():
@@ -68,7 +69,7 @@ def dual_bound(lp: Sheet, y: Vector, do: Floats) -> Bound:
 
 
 def check_ray(lp: Sheet, ray: Vector, tolerance: float, do: Floats) -> None:
-    """A ray lowers the cost, and keeps every row and bound however far it is followed."""
+    """A ray lowers the cost, and keeps every row and bound, to a tolerance, however far it is followed."""
     cone = lp.cone()  # every finite bound and side of a row becomes 0
     inside = np.clip(ray, cone.lower, cone.upper)
     gain, error = do.dot(-lp.c, inside)  # the error is 2·roundoff·Σ |products|, or 0 in exact fractions
@@ -78,7 +79,7 @@ def check_ray(lp: Sheet, ray: Vector, tolerance: float, do: Floats) -> None:
 
 
 def growth(lp: Sheet, x: Vector) -> float:
-    """|cᵀx| over Σ |cⱼ|·unitⱼ for the xⱼ ≠ 0. A variable that is huge and idle, or whose cost cancels, adds nothing."""
+    """|cᵀx| over Σ |cⱼ|·unitⱼ for the xⱼ ≠ 0. Huge variables that are idle, or whose costs cancel, do not raise it."""
     return float(abs(lp.c @ x) / (np.abs(lp.c) @ (lp.unit * (x != 0)) or math.inf))
 
 
@@ -91,7 +92,7 @@ def forgiven(lp: Sheet, value: float, excess: Vector, terms: Vector) -> Point:
 
 
 def charged(lp: Sheet, value: float, doubt: float, do: Floats) -> float:
-    """value − doubt. It is 0 where |value| ≤ doubt ≤ a millionth of a usual cost, or no gap could close on zero."""
+    """value − doubt, or 0 if |value| ≤ doubt ≤ 10⁻⁶·min(1, the lower quartile of the nonzero |cⱼ|·unitⱼ)."""
     if abs(value) <= doubt and doubt <= NEAR_ZERO * min(typical(lp.c * lp.unit), 1.0):
-        return 0.0
+        return 0.0  # or no relative gap could close on an optimum of zero
     return value - do.number(doubt)

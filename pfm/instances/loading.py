@@ -61,7 +61,7 @@ class NetworkLoading(BlockLP):
     def separate(self, x: Vector, most: int = 10, lengths: ArrayLike | None = None) -> list[list[str]]:
         """The cutsets that x breaks, the worst first, and `most` at most.
 
-        As in `sparsest_cut`, all cuts of a small network are tried, and a sweep under `lengths` of a large one.
+        As in `sparsest_cut`, all cuts are tried if the network is small and has no `lengths`, and otherwise a sweep.
         """
         net, found = self.network, {}
         modules = self.modules(x)  # how many x buys on each link, of all sizes

@@ -23,7 +23,10 @@ Pack = Callable[[System, Vector], Iterator[Step]]  # lowers a system's largest l
 
 
 def bisect_budget(lp: BlockLP, pack: Pack, slack: float = ROUNDING) -> Iterator[Step]:
-    """Minimize the cost, to a relative gap of `slack`. A point counts as feasible if no load is above 1 + `slack`."""
+    """Minimize the cost, to a relative gap of `slack`. A point counts as feasible if no load is above 1 + `slack`.
+
+    `pack` is any method that minimizes the largest load over P. Its prices p sum to 1, and prove min pᵀ·loads.
+    """
     x = lp.P.minimize(lp.c)
     lower = lp.value(x)  # the least cost with the linking rows left out
     yield Step(None, np.zeros(lp.m), lower)
@@ -31,7 +34,7 @@ def bisect_budget(lp: BlockLP, pack: Pack, slack: float = ROUNDING) -> Iterator[
     while (gap := upper - lower) > slack * (unit := max(abs(lower), abs(upper))):
         budget = (lower + upper) / 2
         system = System(lp, budget, unit)  # (2.38): a last row, with the load 1 + (cost − budget)/unit
-        for step in pack(system, system.lift(x)):
+        for step in pack(system, system.lift(x)):  # start at x, with the variable that is fixed at 1
             v, bound, cost = None, -math.inf, math.inf
             if step.lower > -math.inf and (p0 := step.prices[-1]) > UNPRICED:
                 bound = budget + (step.lower - 1) * unit / p0  # the budget lemma: min cost + vᵀ(Gx − h) over P

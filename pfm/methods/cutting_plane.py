@@ -38,11 +38,11 @@ def keep_planes(
         gap = height - best
         if gap <= EXACT * abs(height) or np.array_equal(peak, v):
             return
-        v = peak if ambition == 1 else nearest(model, v, best + ambition * gap, gap)
+        v = peak if ambition == 1 else nearest(model, v, best + ambition * gap, gap)  # `gap` is its unit of length
 
 
 def nearest(model: Bundle, v: Vector, level: float, gap: float) -> Vector:
-    """The allowed multipliers u nearest to v with every plane at least `level`. The `gap` is only a unit of length."""
+    """The u with the least ‖u − v‖₂ and every plane at least `level`. u is as in `project`, with no other limit."""
     from scipy.optimize import minimize
 
     # We solve the dual, which has a weight for each plane.

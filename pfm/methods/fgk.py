@@ -71,7 +71,7 @@ def flow_deviation(
 ) -> Generator[Step, None, Vector]:
     """Minimize Ψ(θAx) = Σ ψ((θAx)ᵢ) over P by the Frank–Wolfe method, and return x. No link may be full at the start.
 
-    It ends when a step's predicted gain G is at most ε·max(Ψ − G, 1).
+    It ends when G = ∇Ψ·(x − y), for the oracle's answer y, is at most this `eps` times max(Ψ − G, 1).
     """
     A = problem.A
     P = within_capacity(problem, theta) if subproblem == "capacitated" else problem.P

@@ -52,7 +52,7 @@ def shahrokhi_matula(network: Network, eps: float = 1e-3, alpha: float | str | N
         if alpha is None and blur > max(descent, NO_BLUR * lower):
             sharpness *= 2
         elif tau < 1 and tau * np.abs(change / u).max() <= NO_MOVE * upper:
-            return  # this potential is at its minimum
+            return  # the best swap moves nothing, so this potential is at its minimum
         x = reroute(x, long, short, tau)  # the share τ of the long path's flow moves to the short one
     yield Step(x, np.zeros(network.m), 0.0, 0.0)  # links of infinite capacity carry everything
 

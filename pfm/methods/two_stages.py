@@ -20,7 +20,7 @@ def algorithm_gk(
 ) -> Iterator[Step]:
     """Lower the largest load of Ax from the point x, by fixed steps τ. `oracle(cost)` is the cheapest point of P.
 
-    A step goes towards the answer to p ∝ exp(α·Ax). The first that lowers Φ by less than `least_gain` is the last.
+    A step goes towards the answer to p ∝ exp(α·Ax). It ends once Φ = ln Σ exp(α·Ax) falls by under `least_gain`.
     """
     before = math.inf
     while True:
@@ -41,8 +41,9 @@ def rough_bounds(
 ) -> Generator[Step, None, tuple[Vector, float]]:
     """The first stage, section 2.1.1: a point, and a lower bound within a factor m of the oracle's own point.
 
-    It asks the oracle at even prices. With width control it asks again, with every xⱼ ≤ γ/maxᵢ Aᵢⱼ, and halves γ until
-    no point is left. That γ is the bound, and the factor is 2Q, where Q is the most nonzeros in a row.
+    It asks the oracle at even prices, for a point of congestion λ. With width control it asks again, with every
+    xⱼ ≤ γ/maxᵢ Aᵢⱼ, for γ = λ/2, λ/4, …. The least congested answer is the point, and the γ that leaves no answer is
+    the bound. The factor is then 2Q, where Q is the most nonzeros in a row.
     """
     A = problem.A
     prices = np.full(problem.m, 1 / problem.m)
@@ -87,6 +88,6 @@ def two_stages(problem: Packing) -> Iterator[Step]:
             yield Step(step.x, prices, step.lower, step.upper, alpha=alpha, tau=tau, scale=scale, **step.notes)
         x = step.x
         if step.upper > lower + 2 * third:
-            lower += third  # step 2: the phase ended within a third of λ*
+            lower += third  # step 2: the phase ended within `third` of λ*
         else:
             upper = step.upper  # step 3

@@ -11,7 +11,8 @@ from .. import listings
 
 STEP = "# Step(x, prices, lower, upper, **notes) only reports: a point, prices, and the bounds that they prove\n"
 # These hold no mathematics, so a listing does not explain them.
-PLUMBING = {"Box", "InputError", "Polyhedron", "Product", "Routing", "Step", "compiled", "matrix", "require", "whole"}
+PLUMBING = {"Box", "InputError", "Polyhedron", "Product", "Routing", "Step"}
+PLUMBING |= {"compiled", "matrix", "meter", "require", "whole"}
 WIDTH = 120  # as in the source
 
 
