@@ -87,8 +87,8 @@ class Restricted:
 class WidthControl:
     """A packing problem's blocks, restricted by what every point of congestion at most `level` must keep.
 
-    "bounds" is P(v) of (2.7): no variable may overload a row. "blocks" is Pⁱ(A) of (2.35): no block may. Where other
-    terms of a row can be negative, or must be positive, the least that they can add up to is allowed for.
+    "bounds" is P(v) of (2.7): no variable may overload a row. "blocks" is Pⁱ(A) of (2.35): no block may. Each limit is
+    `level` less the least that the row's other terms can be within their variables' bounds, which is 0 for flows.
     """
 
     def __init__(self, problem: Packing, kind: str = "bounds") -> None:

@@ -22,8 +22,8 @@ ORACLE_NOISE = 1e-9  # an oracle is asked with the costs that cancel this far se
 def point_value(lp: Sheet, x: Vector, tolerance: float, do: Floats) -> Point:
     """The cost of x, clipped to its bounds, if no row is broken by more than about `tolerance`·Σ |aᵢⱼ|·sizeⱼ.
 
-    unitⱼ is a given, natural size of variable j. sizeⱼ is |xⱼ|, held between `tolerance` and 1000·max(growth, 1) units.
-    Before clipping, a bound may be broken by `tolerance`·max(sizeⱼ, unitⱼ).
+    unitⱼ is a given, natural size of variable j. sizeⱼ is the unclipped |xⱼ|, held between `tolerance`·unitⱼ and
+    1000·max(growth, 1)·unitⱼ. Before clipping, a bound may be broken by `tolerance`·max(sizeⱼ, unitⱼ).
     """
     reach = REACH * max(growth(lp, x), 1.0) * lp.unit
     size = np.clip(np.abs(x), tolerance * lp.unit, reach)

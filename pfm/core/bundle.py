@@ -25,7 +25,7 @@ MEMORY = 200  # answers kept for a repair, beyond two for each row
 
 
 class Bundle:
-    """The model ĝ(v) = the lowest plane at v. For an LP, v is kept below a `radius` that grows when it is in the way.
+    """The model ĝ(v) = the lowest plane at v. For an LP, its peak is sought below a `radius` that grows if need be.
 
     HiGHS holds the dual of max ĝ: mix the planes' points at least cost, paying `radius` for each unit of excess.
     """

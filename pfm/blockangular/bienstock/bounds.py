@@ -18,7 +18,7 @@ def plain_bound(lp: BlockLP, v: Vector, budget: float) -> float:
 
 
 def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0) -> tuple[float, float]:
-    """The best bound g(t·v) for 0 ≤ t ≤ 1, (4.28), and its t. g(v) = min cost(x) + vᵀ(Ax − b) over the blocks.
+    """The best bound g(t·v), (4.28), sought from t = 0 to 1, and its t. g(v) = min cost(x) + vᵀ(Ax − b) over the blocks.
 
     The search ends after its `passes` over the blocks, or when only `enough` is left to gain, which by default is 0.
     """
@@ -45,7 +45,8 @@ def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0
 def one_pass(lp: BlockLP, v: Vector, t: float) -> tuple[float, float, float]:
     """t, g(t·v) and the slope of g in t, from one answer of each block. A model that maximizes is negated first.
 
-    If a block's cost falls along a ray, t moves to where that ray is level. If no t ≥ 0 helps, it returns (1, −∞, 0).
+    If a block reports a ray along which its cost falls, t moves to where that ray is level, even above 1, and all are
+    asked again. If no t ≥ 0 is found, it returns (1, −∞, 0).
     """
     for _ in range(RAYS):
         cost = lp.reduced_cost(t * v)  # sign·c + t·Aᵀv
