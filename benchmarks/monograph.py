@@ -29,6 +29,7 @@ GROWTH = 5_000, 10_000, 20_000, 40_000, 163_000, 565_000, 2_131_000  # the last 
 WHOLE, HEADLINE = 40_000, 163_000  # the simplex method finishes up to the first size, and is cut off at the second
 LEAD, SECONDS, MEGABYTES = 50, 600, 4000  # the targets: at the headline size, and at the largest
 MARGIN = 1.1  # a peer is cut off this far beyond the ratio that is to be shown
+CLOSE = 3  # on a design model a peer gets this many times our time, which tells a close race from a rout
 PATIENCE = 60  # seconds for any other large run
 SLOWER = 4  # a run that lacks an ingredient is cut off at this multiple of the time with all of them
 SWITCHES = "nx", "widen", "vub", "split", "cushion", "strengthen", "adapt_alpha", "scaling", "hybrid", "bisection"
@@ -131,7 +132,7 @@ def designs(scale: float) -> Iterator[Record]:
         run = partial(measure, family, scale * 250_000)
         row: Record = {"model": family, "bienstock": (own := run("bienstock", 1e-3, PATIENCE, progress=True))}
         for solver in HIGHS if finished(own) else ():
-            row[solver] = run(solver, 1e-3, MARGIN * own["seconds"])
+            row[solver] = run(solver, 1e-3, CLOSE * own["seconds"])
             if row[solver]["seconds"] < own["seconds"] and finished(row[solver]):
                 break
         yield row
