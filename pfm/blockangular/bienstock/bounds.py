@@ -18,7 +18,7 @@ def plain_bound(lp: BlockLP, v: Vector, budget: float) -> float:
 
 
 def strengthen(lp: BlockLP, v: Vector, passes: int = PASSES, enough: float = 0.0) -> tuple[float, float]:
-    """The best bound g(t·v), (4.28), sought from t = 0 to 1, and its t. g(v) = min cost(x) + vᵀ(Ax − b) over the blocks.
+    """The best bound g(t·v), (4.28), sought from 0 to 1, and its t. g(v) = min cost(x) + vᵀ(Ax − b) over the blocks.
 
     The search ends after its `passes` over the blocks, or when only `enough` is left to gain, which by default is 0.
     """
