@@ -51,6 +51,7 @@ def visit(chromium):
     page.on("request", lambda request: fetched.append(request.url))
 
     def open_page(name):
+        earlier = len(fetched)
         page.goto((SITE / f"{name}.html").as_uri())
         page.evaluate(
             "Promise.all([window.MathJax?.startup?.promise, document.fonts.ready, window.pfmReady]).then(() => 0)"
@@ -58,7 +59,7 @@ def visit(chromium):
         if name.startswith("slides/"):
             page.wait_for_selector("body.ready", state="attached")
         assert all(url.startswith(("file:", "data:")) for url in fetched)
-        assert sum(local(url).stat().st_size for url in set(fetched) if url.startswith("file:")) < 3e6
+        assert sum(local(url).stat().st_size for url in set(fetched[earlier:]) if url.startswith("file:")) < 3e6
         assert re.findall(r".{0,30}(?:\\[a-zA-Z(\[]|\$\S[^$]*\$|\*\*\w).{0,30}", page.evaluate(PROSE)) == []
         assert page.evaluate(MATHS_ERRORS) == []
         assert (
@@ -103,6 +104,8 @@ def test_page(visit, name):
         assert page.locator(".prev-next-area a").count() == 2
         assert page.locator("article details:not(.hide)").count() > page.locator("article details[open]").count() == 0
         assert page.locator(".pfm-view").count() or name.removeprefix("lessons/") in LABS
+        for listing in page.locator(".cell_output .highlight-python pre").all():
+            assert listing.evaluate("pre => pre.scrollWidth <= pre.clientWidth"), listing.text_content()
         assert_explorers_move(page)
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)

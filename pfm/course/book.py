@@ -38,17 +38,21 @@ def build(site: Path, source: Path, lessons: list[str]) -> int:
     say("Writing the pages.")
     options = ["--fail-on-warning", "--quiet", "--doctree-dir", str(source / "_doctrees")]
     code = subprocess.call([sys.executable, "-m", "sphinx", *options, source, site])
-    trim(site / "_static")
+    trim(site)
     return code
 
 
-def trim(static: Path) -> None:
+def trim(site: Path) -> None:
     """Drop what the theme ships and no reader needs. Its icons come as fonts too, so their 1.5 MB script can go."""
+    static = site / "_static"
     for source_map in static.rglob("*.map"):
         source_map.unlink()
     shutil.rmtree(static / "locales", ignore_errors=True)
     for script in static.glob("scripts/fontawesome.js"):
         script.write_text("")
+    search = re.compile(r'<script src="[\w./]*(searchtools|language_data|searchindex)\.js"></script>')
+    for page in set(site.rglob("*.html")) - {site / "search.html"}:  # only that page searches
+        page.write_text(search.sub("", page.read_text("utf-8")), "utf-8")
 
 
 def _page(lesson: Path) -> str:
