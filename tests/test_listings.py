@@ -109,3 +109,17 @@ def test_a_typed_copy_takes_the_librarys_steps(name):
         for function in (typed(name), getattr(listings, name))
     )
     assert copy == own and len(set(own)) > 1
+
+
+def test_a_listing_explains_what_it_calls_and_does_not_show():
+    def explained(*functions):
+        return re.findall(r"^# (\w+): ", listing(*functions), re.M)
+
+    assert explained(listings.concurrent_flow) == ["Lengths"]  # a class, but neither Step nor the type Network
+    assert explained(listings.stepsize) == ["bisection", "derivatives", "log_sum", "newton"]  # compiled functions
+    assert explained(listings.stepsize, listings.newton) == ["bisection", "derivatives", "log_sum"]
+
+
+def test_a_constant_made_of_another_keeps_its_value_and_its_reason():
+    line = re.search(r"^NOISE = (.*?)  # per term", listing(listings.dual_bound), re.M)
+    assert float(line[1]) == 8 * 2.0**-53
