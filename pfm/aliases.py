@@ -54,6 +54,7 @@ MOVED = {
     "blockangular.bienstock.iteration": "blockangular.bienstock.state",
     "blockangular.bienstock.iteration:block_iteration": "blockangular.bienstock.state:iterate",
     "blockangular.bienstock.restricted": "blockangular.bienstock.support_lp",
+    "blockangular.bienstock.bounds:proves_infeasible": "problems.lp:BlockLP._refuted_by",
 }
 
 
