@@ -36,6 +36,10 @@ MOVED = {
     "verification.checks": "checker.checks",
     "verification.networks": "checker.networks",
     "verification.programs": "checker.programs",
+    "core.dual:Dual": "methods.released:Dual",
+    "core.dual:Plane": "methods.released:Plane",
+    "core.bundle:Bundle": "methods.released:Bundle",
+    "methods.penalty:best_step": "methods.released:best_step",
     # The oracle engine
     "blockangular.auto": "blockangular.multipliers",
     "blockangular.auto.multipliers": "blockangular.multipliers.rounds",
@@ -81,7 +85,8 @@ def _attribute(module: str, name: str) -> Any:
     if name in (lost := _lost(module)):
         return resolve_name(lost[name])
     if _today(module) != module:
-        return getattr(import_module(f"pfm.{_today(module)}"), name)
+        found = getattr(import_module(f"pfm.{_today(module)}"), name)
+        return [*found, *lost] if name == "__all__" else found
     raise AttributeError(f"module 'pfm.{module}' has no attribute {name!r}")
 
 

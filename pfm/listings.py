@@ -49,7 +49,7 @@ _NAMES = {
     "methods.luby_nisan": "rounds",
     "methods.young_mixed": "increments",
     "core.dual": "Oracle project tangent",
-    "core.bundle": "Bundle",
+    "core.bundle": "Planes",
     "methods.subgradient": "plain_subgradient scaled_subgradient",
     "methods.cutting_plane": "keep_planes nearest",
     "methods.penalty": "exponential_slope penalized",

@@ -65,6 +65,31 @@ def test_names_and_signatures():
     assert not {name: why for name, why in broken.items() if why}
 
 
+def test_every_exported_name_is_still_there():
+    for line in (KEPT / "exported.txt").read_text(encoding="utf-8").splitlines():
+        module, *names = line.split()
+        exec(f"from {module} import *", scope := {})
+        assert set(names) <= scope.keys(), module
+
+
+def test_exported_helpers_take_the_released_objects():
+    from pfm.core.bundle import Bundle
+    from pfm.core.dual import Dual, form
+    from pfm.methods.level import nearest
+    from pfm.methods.penalty import best_step
+
+    dual = Dual(form(pfm.generate("production")))
+    point = dual.ask(dual.start)
+    answer = dual.ask(dual.project(point.excess))
+    bundle = Bundle(dual)
+    bundle.add(point)
+    bundle.add(answer)
+    _, height, mix = bundle.peak()
+    v = nearest(bundle=bundle, v=dual.start, target=(point.cost + height) / 2, gap=height - point.cost)
+    found = best_step(dual, point, answer, gamma=2.0), height, mix.cost, np.linalg.norm(v)
+    assert found == pytest.approx((0.0769833, 27.66112, 3.099734, 2.525298), rel=1e-3)  # as that release computed them
+
+
 def test_the_options_of_methods_and_families():
     for name, old in RELEASED["methods"].items():
         options = [" ".join(f":{word.lstrip(':')}" for word in s.split()[1:]) for s in (old, signature(find(name)[0]))]

@@ -12,7 +12,7 @@ from ..machinery.base import Matrix, Vector
 from ..machinery.meter import meter
 from ..problems.lp import BlockLP
 from ..problems.packing import MinMax
-from .dual import Dual, keeps_rows, project
+from .dual import Lagrangian, keeps_rows, project
 from .steps import Step
 
 IN_THE_WAY = 0.1  # the box is widened once the gap inside it is below this share of what the excess pays
@@ -24,7 +24,7 @@ RARER = 1.5  # each repair waits until the run is this many times as old, so all
 MEMORY = 200  # answers kept for a repair, beyond two for each row
 
 
-class Bundle:
+class Planes:
     """The model ĝ(v) = the lowest plane at v. For an LP, its peak is sought below a `radius` that grows if need be.
 
     HiGHS holds the dual of max ĝ: mix the planes' points at least cost, paying `radius` for each unit of excess.
@@ -83,7 +83,7 @@ class Bundle:
 class Repair:
     """An average of answers meets an LP's rows only in the limit. So, ever more rarely, mix the latest answers."""
 
-    def __init__(self, dual: Dual) -> None:
+    def __init__(self, dual: Lagrangian) -> None:
         self.dual = dual
         self.seen = 0
         self.due = float(FIRST_REPAIR)
@@ -98,7 +98,7 @@ class Repair:
         if self.seen < self.due:
             return None
         self.due *= RARER
-        bundle = Bundle(dual.c, dual.G, dual.h, radius=STEEP * max(1.0, size))
+        bundle = Planes(dual.c, dual.G, dual.h, radius=STEEP * max(1.0, size))
         for x in [average, *self.kept]:
             bundle.add(x)
         for place, value in self.latest:
@@ -114,7 +114,7 @@ def follow(problem: MinMax | BlockLP, method: Callable[..., Iterator[Step]], **o
     A step's `answer` goes to the repair. Multipliers that have grown large, with no feasible mix in sight, are tried as
     a proof that there is none. Neither changes the method's own course.
     """
-    dual = Dual(problem)
+    dual = Lagrangian(problem)
     repair = Repair(dual)
     for step in method(dual.c, dual.G, dual.h, dual.oracle, dual.simplex, **options):
         v, x = step.prices, step.x

@@ -41,7 +41,7 @@ def keeps_rows(excess: Vector, size: Any, x: Vector) -> bool:
     return bool((excess <= HOLDS * (size @ np.abs(x))).all())
 
 
-class Dual:
+class Lagrangian:
     """Maximize g(v) = min {c·x + v·(Gx − h) : x ∈ P} over v ≥ 0.
 
     An LP's rows become Gx ≤ h, an equation as two. A min-max problem has c = 0, h = 0, and Σv = 1 as well. Rows and

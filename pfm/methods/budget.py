@@ -8,7 +8,7 @@ import numpy as np
 
 from ..analysis.closure import Closed
 from ..core.bundle import Repair
-from ..core.dual import Dual
+from ..core.dual import Lagrangian
 from ..core.steps import Step
 from ..machinery.base import Vector
 from ..problems.lp import BlockLP
@@ -82,7 +82,7 @@ def optimize(closed: Closed, pack: Pack) -> Iterator[Step]:
 
 def _with_equations(lp: BlockLP, pack: Pack) -> Iterator[Step]:
     """No step meets an equation exactly. So bisect with ever less slack, as published, and mix the points met."""
-    dual = Dual(lp)
+    dual = Lagrangian(lp)
     repair = Repair(dual)
     for slack in SLACKS:
         for step in bisect_budget(lp, pack, slack):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.bundle import Bundle, follow
+from ..core.bundle import Planes, follow
 from ..core.dual import Oracle, form, project
 from ..core.steps import Step
 from ..machinery.base import Matrix, Vector
@@ -22,7 +22,7 @@ def keep_planes(
     c: Vector, A: Matrix, b: Vector, oracle: Oracle, simplex: bool = False, ambition: float = 1.0
 ) -> Iterator[Step]:
     """Ask the oracle at the peak of the model ĝ. With an `ambition` below 1, ask at the nearest v of a lower level."""
-    model = Bundle(c, A, b, simplex)
+    model = Planes(c, A, b, simplex)
     v = project(np.zeros(b.size), simplex)
     best = -np.inf
     while True:
@@ -41,20 +41,20 @@ def keep_planes(
         v = peak if ambition == 1 else nearest(model, v, best + ambition * gap, gap)  # `gap` is its unit of length
 
 
-def nearest(model: Bundle, v: Vector, level: float, gap: float) -> Vector:
-    """The u with the least ‖u − v‖₂ and every plane at least `level`. u is as in `project`, with no other limit."""
+def nearest(bundle: Planes, v: Vector, target: float, gap: float) -> Vector:
+    """The u with the least ‖u − v‖₂ and every plane at least `target`. u is as in `project`, with no other limit."""
     from scipy.optimize import minimize
 
     # We solve the dual, which has a weight for each plane.
     def point(weight: Vector) -> Vector:  # the best u for these weights; lengths are in units of the gap
-        return project(v + gap * weight @ model.excesses, model.simplex)
+        return project(v + gap * weight @ bundle.excesses, bundle.simplex)
 
     def loss(weight: Vector) -> tuple[float, Vector]:  # minus the dual function, and its gradient
         u = point(weight)
-        above = (model.heights(u) - level) / gap  # plane j has the height costs[j] + excesses[j]·u
+        above = (bundle.heights(u) - target) / gap  # plane j has the height costs[j] + excesses[j]·u
         return float(weight @ above - np.sum(((u - v) / gap) ** 2) / 2), above
 
-    start = np.zeros(model.costs.size)
+    start = np.zeros(bundle.costs.size)
     options = {"gtol": NEAR_ENOUGH, "ftol": 0.0, "maxiter": EFFORT}
     return point(minimize(loss, start, jac=True, method="L-BFGS-B", bounds=[(0, None)] * start.size, options=options).x)
 

@@ -15,7 +15,7 @@ from ..machinery.options import one_of
 from ..problems.lp import BlockLP
 from ..problems.packing import MinMax
 
-__all__ = ["exponential_slope", "form", "penalized", "penalty"]
+__all__ = ["best_step", "exponential_slope", "form", "penalized", "penalty"]  # noqa: F822  (the first is an alias)
 
 STIFFER = 1.3  # small enough that the steps keep up with the moving minimum
 STIFFEST = 1e12  # beyond this, rounding in the excess decides the multipliers
