@@ -37,7 +37,7 @@ class Planes:
         self.excesses = np.zeros((0, b.size))
         slack = -np.ones((b.size, 1)) if simplex else -sparse.eye_array(b.size)  # λ, or one excess for each row
         self.slacks = slack.shape[1]
-        ones = np.ones(slack.shape[1])
+        ones = np.ones(self.slacks)
         matrix = sparse.vstack([sparse.csr_array(slack), np.zeros((1, self.slacks))])
         rows = np.r_[np.full(b.size, -np.inf), 1.0], np.r_[np.zeros(b.size), 1.0]  # the last: weights sum to 1
         bounds = (-np.inf if simplex else 0.0) * ones, np.inf * ones

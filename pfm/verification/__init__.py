@@ -9,13 +9,15 @@ from ..checker.checks import Bound, Point, require
 from ..core.result import LOOSEST, STATUSES, Result
 from ..core.steps import relative_gap
 from ..machinery.base import InputError
-from ..problems.lp import ZERO, BlockLP
+from ..problems.lp import BlockLP
 from ..problems.network import Network
 from ..problems.packing import MinMax
 from ..problems.problem import Problem
 from .certificates import completed
 
 __all__ = ["Proof", "VerificationError", "verify"]
+
+FORMAT_1_ZERO = 1e-9  # that format may give an LP's gap as 0 for bounds this close; stored results fix the value
 
 
 class Proof(tuple[float, float]):
@@ -106,8 +108,8 @@ def _check_claims(problem: Problem, result: Result, bound: float, value: float) 
     require(at_most(low, high), f"lower, {result.lower:.10g}, is above upper, {result.upper:.10g}")
 
     gap = relative_gap(low, high, problem._zero_for(high - low))
-    # Format 1 may give an LP's gap as 0 for bounds within `ZERO`. That is harmless if they are within eps too.
-    rounded = isinstance(problem, BlockLP) and result.gap == 0 and high - low <= ZERO and gap <= result.eps
+    # A gap that format 1 gave as 0 is harmless if the bounds are within eps too.
+    rounded = isinstance(problem, BlockLP) and result.gap == 0 and high - low <= FORMAT_1_ZERO and gap <= result.eps
     honest = rounded or result.gap >= gap * (1 - result.tolerance)
     require(honest, f"the gap is claimed as {result.gap:.3g}, but the bounds give {gap:.3g}")
     require(result.status != "optimal" or gap <= result.eps < 1, f"optimal is claimed at a gap of {gap:.3g}")

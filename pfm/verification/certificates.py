@@ -31,7 +31,7 @@ def block_multipliers(check: ProgramChecker, duals: Vector, farkas: bool, known:
     A block with no point gets the multipliers that prove it empty. One that gives no answer gets zeros.
     """
     lp = check.lp
-    prices = check.lp.prices(duals, farkas)
+    prices = lp.prices(duals, farkas)
     block = lp.row_block[prices.size :]
     y = np.full(block.size, np.nan) if known is None else np.array(known, dtype=float)
     if not np.isnan(y).any():

@@ -37,7 +37,7 @@ def explain(result: Result, complaint: str) -> str:
 
 def _in_program(lp: Sheet) -> tuple[str, str] | None:
     cost = np.abs(lp.c)
-    j = int(np.abs(lp.c).argmax()) if lp.c.size else 0
+    j = int(cost.argmax()) if cost.size else 0
     if cost.any() and cost[j] > WIDE * typical(cost):
         dear = f"{lp.column_name(j)} costs {cost[j]:g}, where a usual cost is {typical(cost):g}"
         return dear, "Lower that penalty, or make the row that it guards a hard one"

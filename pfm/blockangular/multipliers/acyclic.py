@@ -138,7 +138,7 @@ def split(graph: Any, sources: Any, target: Any, total: Any, layout: Any, share:
         for v in order[first[s] : first[s + 1]][::-1]:  # shares become flows
             for a in range(out[v], out[v + 1]):
                 left[a] *= entering[head[a]] * (through[base + v] or v == root)
-                entering[v] = entering[v] + left[a]
+                entering[v] += left[a]
                 hops[v] = max(hops[v], (hops[head[a]] + 1) * (left[a] > tiny))
         room = hops[root] * (out[n] - out[0] + end - begin)  # each path empties an arc or a demand
         if ends[-1] + room > columns.size:
@@ -158,12 +158,12 @@ def split(graph: Any, sources: Any, target: Any, total: Any, layout: Any, share:
                 for k in range(depth - 1, -1, -1):
                     a = walk[k]
                     columns[used + k] = column[a]
-                    left[a] = left[a] - amount
+                    left[a] -= amount
                     back = back if left[a] > tiny else k
                     x[np.uint32(column[a])] += amount
                 group[len(ends) - 1] = owner[v]
                 flow[len(ends) - 1] = amount
-                wanted[v] = wanted[v] - amount
+                wanted[v] -= amount
                 ends.append(used + depth)
                 if back < depth:
                     v = tail[walk[back]]

@@ -97,8 +97,8 @@ class Atoms:
         """`work` on runs of atoms and their loads. How they are split does not depend on the number of threads."""
         if not self.many:
             return [work(slice(None), self.load)]
-        middle = int(np.searchsorted(self.load.indptr, self.load.nnz // 2))
         ends = self.load.indptr
+        middle = int(np.searchsorted(ends, self.load.nnz // 2))
         halves = self._view(ends[: middle + 1]), self._view(ends[middle:])
         return list(self.run(work, (slice(middle), slice(middle, None)), halves))
 

@@ -13,7 +13,7 @@ IDLE_WEIGHT = 0.01  # of the mean weight, lent to every atom so that a row which
 def objective_size(price: Pricing) -> float:
     """The objective's terms, in absolute value: at the best feasible point, or else at the current one."""
     atoms = price.atoms
-    cost = np.abs(price.atoms.cost)
+    cost = np.abs(atoms.cost)
     if size := price.best_size or float(cost @ np.abs(atoms.weight)) or price.model.size:
         return size
     reach = magnitude(atoms.load) @ (1 / row_scales(price))  # all terms are zero: what would it cost to fill a row?

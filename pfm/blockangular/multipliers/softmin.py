@@ -153,7 +153,7 @@ def least_cost(price: Pricing, spread: Spread, goal: float) -> Iterator[Step]:
                 temperature = max(COOLING * temperature, 1 / (1 / temperature + MOST_COOLING / farthest))
 
         y = ascent.y
-        guess = outlook(temperature, ascent.y)
+        guess = outlook(temperature, y)
         prices, distance = spread.trim(guess if kept else y)
         bound = float(spread.total @ distance - prices @ b)
         farthest = distance.max()

@@ -338,7 +338,7 @@ def eliminate(blocks: Blocks, factor: Factor, table: Table, group: Any, touched:
         values = batch(factor, turn // count).values
         k = turn % count
         first = K.first_column[k]
-        width = K.first_column[k + 1] - K.first_column[k]
+        width = K.first_column[k + 1] - first
         C = len(K.slot) + len(K.pivot)
         size = K.pivot_starts[k + 1] - K.pivot_starts[k]
         for left in range(0, width, together):

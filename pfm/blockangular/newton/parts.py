@@ -66,7 +66,7 @@ class Part:
     def _allocate(self, piece: Piece, slots: int) -> None:
         nodes, n = piece.A.shape
         lanes = self.lanes
-        batches = len(piece.c) // self.lanes
+        batches = len(piece.c) // lanes
 
         def laid(rows: Any) -> Any:
             table = _aligned(batches, rows.shape[1], lanes)
